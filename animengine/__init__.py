@@ -1,0 +1,83 @@
+"""Skeletal character animation: play motion capture, compare skinning methods, prototype games."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from animengine.errors import FormatError, FormatWarning, SetupError
+
+if TYPE_CHECKING:
+    from animengine import math
+    from animengine.animation.clip import Clip
+    from animengine.animation.pose import Pose
+    from animengine.animation.skeleton import Skeleton
+    from animengine.animation.tracks import Track
+    from animengine.formats.loading import load
+    from animengine.rendering.camera import Camera
+    from animengine.rendering.film import render
+    from animengine.rendering.renderer import Renderer
+    from animengine.rigging.body import add_body
+    from animengine.skinning.character import Character
+    from animengine.skinning.material import Material
+    from animengine.skinning.mesh import Mesh
+    from animengine.skinning.methods import skin
+    from animengine.viewer.window import play
+    from animengine.workflows.builtin import builtin_character
+    from animengine.workflows.saving import save
+
+__all__ = [
+    "Camera",
+    "Character",
+    "Clip",
+    "FormatError",
+    "FormatWarning",
+    "Material",
+    "Mesh",
+    "Pose",
+    "Renderer",
+    "SetupError",
+    "Skeleton",
+    "Track",
+    "add_body",
+    "builtin_character",
+    "load",
+    "math",
+    "play",
+    "render",
+    "save",
+    "skin",
+]
+
+# Each name is imported on first use, so that `import animengine` loads no compiler, OpenGL or video code.
+_HOMES = {
+    "Camera": "rendering.camera",
+    "Character": "skinning.character",
+    "Clip": "animation.clip",
+    "Material": "skinning.material",
+    "Mesh": "skinning.mesh",
+    "Pose": "animation.pose",
+    "Renderer": "rendering.renderer",
+    "Skeleton": "animation.skeleton",
+    "Track": "animation.tracks",
+    "add_body": "rigging.body",
+    "builtin_character": "workflows.builtin",
+    "load": "formats.loading",
+    "play": "viewer.window",
+    "render": "rendering.film",
+    "save": "workflows.saving",
+    "skin": "skinning.methods",
+}
+
+if not TYPE_CHECKING:  # Hidden from type checkers, which would otherwise accept any misspelt name.
+
+    def __getattr__(name: str) -> object:
+        if name == "math":
+            return import_module("animengine.math")
+        if name == "__version__":
+            return import_module("importlib.metadata").version("animengine")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'animengine' has no attribute {name!r}")
+        value = globals()[name] = getattr(import_module(f"animengine.{_HOMES[name]}"), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return list(__all__)

@@ -1,0 +1,1 @@
+"""Skeletons, poses and clips: sampling and forward kinematics."""

@@ -1,0 +1,1 @@
+"""Surfaces as plain arrays of positions and faces."""

@@ -1,0 +1,1 @@
+"""Drawing with moderngl into any framebuffer, and writing pictures and films."""

@@ -1,0 +1,1 @@
+"""Meshes, characters and the skinning methods on the CPU."""
