@@ -10,9 +10,7 @@ Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 
 
-def frozen(
-    values: ArrayLike, dtype: DTypeLike, shape: tuple[int | None, ...], what: str
-) -> NDArray[Any]:
+def frozen(values: ArrayLike, dtype: DTypeLike, shape: tuple[int | None, ...], what: str) -> NDArray[Any]:
     """A read-only, contiguous, finite copy of `values`. `None` in `shape` allows any length."""
     with np.errstate(over="ignore"):  # Overflow leaves an infinity, which is refused below.
         array = np.array(values, dtype=dtype, order="C")
