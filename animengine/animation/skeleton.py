@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -52,6 +52,7 @@ class Skeleton:
     morph_names: tuple[str, ...]  # One for each of a pose's morph weights.
     up: str | None  # A key of `AXES`, if the file or the user has said; None means "detect it".
     unit: float | None  # Metres per unit, likewise.
+    parts: Mapping[str, int]  # Body parts that the file declares, as a VRM does: "left_hand" to its joint.
 
     def __init__(
         self,
@@ -66,6 +67,7 @@ class Skeleton:
         morph_weights: ArrayLike | None = None,
         up: str | None = None,
         unit: float | None = None,
+        parts: Mapping[str, int] | None = None,
     ) -> None:
         """`translations`, `rotations`, `scales` and `morph_weights` are those of the rest pose."""
         names, morph_names = tuple(names), tuple(morph_names)
@@ -97,6 +99,7 @@ class Skeleton:
             up=None if up is None else axis_name(up),
             unit=None if unit is None else float(unit),
         )
+        set_fields(self, parts={part: self.index(joint) for part, joint in (parts or {}).items()})
 
     def replace(self, **changes: Any) -> Skeleton:
         """A copy with some of the constructor's arguments changed."""
@@ -111,6 +114,7 @@ class Skeleton:
             "morph_weights": self.rest.morph_weights,
             "up": self.up,
             "unit": self.unit,
+            "parts": self.parts,
         }
         return Skeleton(**(arguments | changes))
 

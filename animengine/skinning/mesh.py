@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -90,6 +91,16 @@ class Mesh:
     def replace(self, **changes: Any) -> Mesh:
         """A copy with some of the constructor's arguments changed."""
         return Mesh(**({each.name: getattr(self, each.name) for each in fields(self)} | changes))
+
+    @cached_property
+    def pivots(self) -> Floats:
+        """(skeleton's joints, 3) where each joint lies in bind space."""
+        pivots = -np.linalg.pinv(self.inverse_binds[:, :3, :3]) @ self.inverse_binds[:, :3, 3:]
+        return frozen(pivots[..., 0], np.float64, (None, 3), "Joint positions")
+
+    def weight_of(self, joint: int) -> Floats:
+        """(vertices,) how much each vertex follows one joint."""
+        return np.asarray((self.weights * (self.joints == joint)).sum(axis=1))
 
     def morphed(self, morph_weights: Floats) -> tuple[Floats, Floats]:
         """Read-only bind positions and normals under one pose's morph weights. Normals may not be unit."""

@@ -1,0 +1,112 @@
+"""3×3 matrices as tuples of rows, for use inside kernels. shaders/skinning/common.glsl has their twins."""
+
+import math
+
+from animengine._compile import inline
+from animengine.animation.scalar import Quat, Vec, cross, mix_vecs, normalize
+
+Mat = tuple[Vec, Vec, Vec]
+
+ZERO = ((0.0, 0.0, 0.0), (0.0, 0.0, 0.0), (0.0, 0.0, 0.0))
+IDENTITY = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+
+
+@inline
+def inner(a: Vec, b: Vec) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@inline
+def unit(v: Vec) -> Vec:
+    return mix_vecs(v, 1.0 / math.sqrt(inner(v, v) + 1e-60), v, 0.0)
+
+
+@inline
+def apply(m: Mat, v: Vec) -> Vec:
+    return inner(m[0], v), inner(m[1], v), inner(m[2], v)
+
+
+@inline
+def transpose(m: Mat) -> Mat:
+    return (m[0][0], m[1][0], m[2][0]), (m[0][1], m[1][1], m[2][1]), (m[0][2], m[1][2], m[2][2])
+
+
+@inline
+def times_transpose(a: Mat, b: Mat) -> Mat:
+    """a bᵀ."""
+    return apply(b, a[0]), apply(b, a[1]), apply(b, a[2])
+
+
+@inline
+def mix_mats(a: Mat, weight_a: float, b: Mat, weight_b: float) -> Mat:
+    return (
+        mix_vecs(a[0], weight_a, b[0], weight_b),
+        mix_vecs(a[1], weight_a, b[1], weight_b),
+        mix_vecs(a[2], weight_a, b[2], weight_b),
+    )
+
+
+@inline
+def squared_norm(m: Mat) -> float:
+    return inner(m[0], m[0]) + inner(m[1], m[1]) + inner(m[2], m[2])
+
+
+@inline
+def cofactors(m: Mat) -> Mat:
+    return cross(m[1], m[2]), cross(m[2], m[0]), cross(m[0], m[1])
+
+
+@inline
+def determinant(m: Mat) -> float:
+    return inner(m[0], cross(m[1], m[2]))
+
+
+@inline
+def carry_normal(m: Mat, normal: Vec) -> Vec:
+    """The normal after the surface is mapped by `m`: its inverse transpose, up to a positive factor."""
+    return mix_vecs(apply(cofactors(m), normal), -1.0 if determinant(m) < 0.0 else 1.0, normal, 0.0)
+
+
+@inline
+def nearest_rotation(m: Mat) -> Mat:
+    """The rotation closest to `m`, and never a reflection. The identity if `m` is too flat to say.
+
+    A matrix and its cofactors share their singular vectors. Adding the two evens out the singular values
+    and turns a negative one positive, so repeating it converges on U Vᵀ, at the last quadratically.
+    """
+    for _ in range(32):
+        size = math.sqrt(squared_norm(m) / 3.0)
+        if size == 0.0:
+            break
+        m = mix_mats(m, 1.0 / size, m, 0.0)
+        others = cofactors(m)
+        settled = squared_norm(mix_mats(m, 1.0, others, -1.0)) < 1e-14
+        m = mix_mats(m, 0.5, others, 0.5)
+        if settled:
+            return m
+    return IDENTITY
+
+
+@inline
+def from_quat(q: Quat) -> Mat:
+    w, x, y, z = q
+    return (
+        (1.0 - 2.0 * (y * y + z * z), 2.0 * (x * y - w * z), 2.0 * (x * z + w * y)),
+        (2.0 * (x * y + w * z), 1.0 - 2.0 * (x * x + z * z), 2.0 * (y * z - w * x)),
+        (2.0 * (x * z - w * y), 2.0 * (y * z + w * x), 1.0 - 2.0 * (x * x + y * y)),
+    )
+
+
+@inline
+def to_quat(m: Mat) -> Quat:
+    """Each candidate is the quaternion times one of its own components; the largest is the most exact."""
+    xx, yy, zz = m[0][0], m[1][1], m[2][2]
+    wx, wy, wz = m[2][1] - m[1][2], m[0][2] - m[2][0], m[1][0] - m[0][1]
+    xy, xz, yz = m[0][1] + m[1][0], m[0][2] + m[2][0], m[1][2] + m[2][1]
+    if xx + yy + zz > 0.0:
+        return normalize((1.0 + xx + yy + zz, wx, wy, wz))
+    if xx >= yy and xx >= zz:
+        return normalize((wx, 1.0 + xx - yy - zz, xy, xz))
+    if yy >= zz:
+        return normalize((wy, xy, 1.0 - xx + yy - zz, yz))
+    return normalize((wz, xz, yz, 1.0 - xx - yy + zz))
