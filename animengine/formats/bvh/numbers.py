@@ -1,0 +1,144 @@
+"""From the bytes of the MOTION section to numbers, line by line."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from animengine._arrays import Floats, Ints
+from animengine._compile import kernel
+from animengine.errors import FormatError
+from animengine.formats.text import line_at, quoted
+
+_FEED, _RETURN, _SPACE, _PLUS, _MINUS, _POINT, _ZERO, _NINE, _SMALL_E, _CAPITAL_E = b"\n\r +-.09eE"
+_POWERS = 10.0 ** np.arange(-300, 301)
+_COUNTED_AT_ONCE = 1 << 17  # Bytes; the temporary arrays stay in the cache.
+
+# How C, Python, Java, .NET and old Microsoft compilers print what is not a number.
+_NOT_A_NUMBER = rb"[-+]?(?:[qs]?nan(?:\(\w*\))?|inf(?:inity)?|1[.,]#[a-z]+\d*|\xe2\x88\x9e)"
+_MISSING = b"1e99"  # Infinite as a float32, which is how the later steps know a missing value.
+_ROW_START = re.compile(
+    rb"[\x00- ]*+(?:(?:[-+]|\xe2\x88\x92)?[.,]?\d|%b(?![a-z]))" % _NOT_A_NUMBER, re.IGNORECASE
+)
+_TAIL_BYTES = 1 << 16  # How far from the end stray text is looked for.
+_STRAY = bytes([*range(_SPACE + 1), *range(127, 256)])
+
+
+class Lines(NamedTuple):
+    """The lines that are not blank."""
+
+    values: Floats  # float32, every line's in a row. A missing one is not finite.
+    counts: Ints  # (lines,) how many values each has.
+    numbers: Ints  # (lines,) where each is in the file, counted from 1.
+
+
+def read_lines(data: bytes, start: int, *, width: int, name: str, repairs: list[str]) -> Lines:
+    """The numbers from byte `start` on. `width`, the length of a row, tells what commas are for."""
+    first_line = line_at(data, start)
+    stop = _end_of_rows(data, start, name, repairs)
+    lines, stuck = _scan(memoryview(data)[start:stop], first_line)
+    if stuck < 0:
+        return lines
+    plain = _in_plain_notation(data[start:stop], width)
+    lines, stuck = _scan(memoryview(plain), first_line)
+    if stuck < 0:
+        return lines
+    word = plain[stuck : stuck + 200].split()[0]
+    hint = " Two files seem to be joined: split them here." if word.upper().endswith(b"HIERARCHY") else ""
+    line = first_line + line_at(plain, stuck) - 1
+    raise FormatError(f"{name}, line {line}: expected a number, found {quoted(word)}.{hint}")
+
+
+def _end_of_rows(data: bytes, start: int, name: str, repairs: list[str]) -> int:
+    """Where the rows end and padding, an end-of-file mark or a footer begins."""
+    tail_start = max(start, len(data) - _TAIL_BYTES)
+    lines = data[tail_start:].splitlines(keepends=True)
+    while len(lines) > (tail_start > start) and not _ROW_START.match(lines[-1]):
+        lines.pop()
+    kept = b"".join(lines).rstrip(_STRAY)
+    # A file can be cut off inside a number. Then its last row is short, which is dealt with later.
+    stop = tail_start + len(re.sub(rb"(?:\s[-+]?\.?|[\d.]+[eE][-+]?)\Z", b"", kept[-64:])) + len(kept[:-64])
+    footer = re.compile(rb"[A-Za-z]{2}[ -~]*").search(data, stop)
+    if footer and not re.match(rb"[\x00- ]*(#|//)", data[stop:]):
+        where = f"{name}, line {line_at(data, footer.start())}"
+        repairs.append(f"{where}: ignored the text after the last row, {quoted(footer[0])}.")
+    return stop
+
+
+def _in_plain_notation(rows: bytes, width: int) -> bytes:
+    """The same lines with only spaces between numbers, and each number as C would print it."""
+    rows = rows.replace("\u2212".encode(), b"-").replace("\u00a0".encode(), b" ").replace(b";", b" ")
+    if re.search(rb"[nNfF#\x9e]", rows):
+        rows = re.sub(rb"(?<![\w.])%b(?![\w.])" % _NOT_A_NUMBER, _MISSING, rows, flags=re.IGNORECASE)
+    if b"#" in rows or b"//" in rows:
+        rows = re.sub(rb"(?<!\S)(?:#|//)[^\r\n]*", b" ", rows)
+    if b"," in rows:
+        first_row = re.split(rb"[\r\n]", rows[:_TAIL_BYTES].lstrip(), maxsplit=1)[0]
+        if width > 1 and len(first_row.split()) == 1:
+            return rows.replace(b",", b" ")
+        rows = re.sub(rb",(?!\d)", b" ", rows)
+        if b"." in rows:  # In a number that has both marks, the first groups thousands.
+            rows = re.sub(rb"(?<=\d)(?:,(?=\d{3}\.)|\.(?=\d{3},))", b"", rows)
+        rows = rows.replace(b",", b".")
+    return rows
+
+
+def _scan(text: memoryview, first_line: int) -> tuple[Lines, int]:
+    """The lines, and the position of the first word that is not a plain number, or -1."""
+    codes = np.frombuffer(text, dtype=np.uint8)
+    words = breaks = 1  # Upper bounds, so that nothing is allocated on the header's word.
+    for start in range(0, len(codes), _COUNTED_AT_ONCE):
+        piece = codes[start : start + _COUNTED_AT_ONCE + 1]
+        blank = piece <= _SPACE
+        words += int(np.count_nonzero(blank[:-1] > blank[1:]))
+        breaks += int(np.count_nonzero((piece == _FEED) | (piece == _RETURN)))
+    values = np.empty(words, dtype=np.float32)
+    counts, numbers = np.zeros((2, min(words, breaks) + 1), dtype=np.int32)
+    stuck = _parse(codes, first_line, _POWERS, values, counts, numbers)
+    used = np.count_nonzero(counts)
+    return Lines(values[: counts.sum()], counts[:used], numbers[:used]), stuck
+
+
+@kernel
+def _parse(text: Ints, line: int, powers: Floats, values: Floats, counts: Ints, numbers: Ints) -> int:
+    """Fill the last three arrays. Any control code counts as a space."""
+    at, end, found, row = 0, len(text), 0, 0
+    while at < end:
+        code = text[at]
+        if code <= _SPACE:
+            at += 1
+            if code == _FEED or (code == _RETURN and (at == end or text[at] != _FEED)):
+                line += 1
+                row += counts[row] > 0
+            continue
+        word, sign = at, -1.0 if code == _MINUS else 1.0
+        at += (code == _MINUS) | (code == _PLUS)
+        mantissa, digits, point = 0.0, 0, -1
+        while at < end:
+            code = text[at]
+            if _ZERO <= code <= _NINE:
+                mantissa = mantissa * 10.0 + (code - _ZERO)
+                digits += 1
+            elif code == _POINT and point < 0:
+                point = digits
+            else:
+                break
+            at += 1
+        exponent = point - digits if point >= 0 else 0
+        if at + 1 < end and (code == _SMALL_E) | (code == _CAPITAL_E):
+            direction, power = -1 if text[at + 1] == _MINUS else 1, 0
+            at += 1 + ((text[at + 1] == _MINUS) | (text[at + 1] == _PLUS))
+            first_digit = at
+            while at < end and _ZERO <= text[at] <= _NINE:
+                power = min(power * 10 + (text[at] - _ZERO), 9999)
+                at += 1
+            if at == first_digit:
+                return word
+            exponent += direction * power
+        if digits == 0 or (at < end and text[at] > _SPACE):
+            return word
+        values[found] = sign * mantissa * powers[min(max(exponent, -300), 300) + 300]
+        found += 1
+        counts[row] += 1
+        numbers[row] = line
+    return -1
