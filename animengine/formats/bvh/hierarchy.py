@@ -22,7 +22,7 @@ _BLANK = r"(?:[\s\x00-\x1f\ufeff]++|(?:#|//)[^\n]*+)*+"  # Space, stray control 
 _WORD = re.compile(_BLANK + r"([{}]|[^\s\x00-\x1f{}]*)")
 # A name may hold spaces and even braces. It ends at the brace that a keyword follows.
 _NAME = re.compile(
-    rf"\s*+([^\n]{{0,{limits.MAX_NAME_LENGTH}}}?)\s*+(?:(?<=\s)(?:#|//)[^\n]*+\s*+)*+"
+    rf"\s*+([^\n]{{0,{limits.MAX_NAME_LENGTH}}}?)(?:[^\S\n]*+\n{_BLANK}|\s*+)"
     rf"\{{(?={_BLANK}(?:offset|channels|joint|end|\}}))",
     re.IGNORECASE,
 )

@@ -6,6 +6,7 @@ import numpy as np
 
 from animengine._arrays import Floats, Ints
 from animengine.animation.frames import FrameKeys, empty_rigid_keys, finish_rigid_keys
+from animengine.animation.skeleton import Skeleton
 from animengine.formats.bvh.hierarchy import Hierarchy
 
 POSITION_MODES = ("replace", "add", "ignore")
@@ -22,9 +23,14 @@ def replacing_collapses(table: Floats, hierarchy: Hierarchy) -> bool:
     sampled = table[:: max(len(table) // _FRAMES_JUDGED, 1), columns]
     replaced = np.repeat(skeleton.rest.translations[None], len(sampled), axis=0)
     replaced[:, joints, axes] = sampled
+    return most_bones_collapse(skeleton, replaced)
+
+
+def most_bones_collapse(skeleton: Skeleton, translations: Floats) -> bool:
+    """Whether, under (frames, joints, 3) `translations`, most bones have collapsed most of the time."""
     lengths = np.linalg.norm(skeleton.rest.translations, axis=1)
     bones = (skeleton.parents >= 0) & (lengths > 0)
-    collapsed = (np.linalg.norm(replaced, axis=2) < _COLLAPSED * lengths).mean(axis=0) > 0.5
+    collapsed = (np.linalg.norm(translations, axis=2) < _COLLAPSED * lengths).mean(axis=0) > 0.5
     return bool(collapsed[bones].sum() > bones.sum() / 2)
 
 
