@@ -1,16 +1,24 @@
 """Recognising a humanoid: which joint is which part, and how it stands in a T-pose."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
 
 from animengine._arrays import Floats
 from animengine.animation.clip import Clip
 from animengine.animation.pose import Pose
-from animengine.animation.skeleton import Skeleton
+from animengine.animation.skeleton import AXES, Skeleton
+from animengine.rigging.joint_map import VERSION, JointMap, read_joint_map, resolve
+from animengine.rigging.parts import PARTS, NotHumanoidError, Parts, find_parts
+from animengine.rigging.survey import Survey
+from animengine.rigging.t_pose import build_t_pose
+from animengine.rigging.up_axis import detect_up
 
-
-class NotHumanoidError(ValueError):
-    """A skeleton that is no humanoid. The message says which parts are missing."""
+__all__ = ["Humanoid", "NotHumanoidError", "find_humanoid"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -23,13 +31,48 @@ class Humanoid:
     joints: Mapping[str, int]
     spine: tuple[int, ...]  # From above the hips up to the joint that carries the arms.
     neck: tuple[int, ...]  # From above the spine to below the head.
-    t_pose: Pose  # Upright, legs straight down, feet flat and forward, arms out, palms down.
-    up: Floats  # (3,) unit, like `forward` and `left`: the T-pose's axes.
+    # Upright over the origin with the soles at height 0: legs straight down, feet flat and forward,
+    # arms straight out, palms down. Knees bend backwards from it, and elbows forwards.
+    t_pose: Pose
+    up: Floats  # (3,) unit, like `forward` and `left`: the T-pose's axes. `up` is the file's up axis.
     forward: Floats
     left: Floats
     height: float  # From the soles to the top of the head.
 
+    def joint_map(self) -> dict[str, Any]:
+        """The parts as a joint map, to be saved as JSON, corrected and given back as `mapping`."""
+        names = self.skeleton.names
+        parts = {part: names[at] if names.index(names[at]) == at else at for part, at in self.joints.items()}
+        return {"version": VERSION, "parts": parts}
 
-def find_humanoid(skeleton: Skeleton, clips: Sequence[Clip] = (), *, mapping: object = None) -> Humanoid:
-    """The humanoid in `skeleton`, or a `NotHumanoidError`."""
-    raise NotHumanoidError("No hips were found.")
+    def __repr__(self) -> str:
+        return f"<Humanoid: {len(self.joints)} parts, {len(self.spine)} spine joints, {self.height:.4g} tall>"
+
+
+def find_humanoid(
+    skeleton: Skeleton, clips: Sequence[Clip] = (), *, mapping: JointMap | None = None
+) -> Humanoid:
+    """The humanoid in `skeleton`, or a `NotHumanoidError` that says which parts are missing.
+
+    `clips` show how the joints bend, which matters most if the rest pose is no pose. `mapping` is a joint
+    map, or the path of one, whose "parts" override what is found.
+    """
+    return recognise(Survey(skeleton, clips), resolve(read_joint_map(mapping)["parts"], skeleton))
+
+
+def recognise(survey: Survey, given: Mapping[str, int | None]) -> Humanoid:
+    parts = _parts(survey, given)
+    up = np.array(AXES[detect_up(survey, parts)])
+    pose, forward, height = build_t_pose(survey, parts, up)
+    joints = MappingProxyType(parts.joints)
+    return Humanoid(
+        survey.skeleton, joints, parts.spine, parts.neck, pose, up, forward, np.cross(up, forward), height
+    )
+
+
+def _parts(survey: Survey, given: Mapping[str, int | None]) -> Parts:
+    declared = {part: joint for part, joint in survey.skeleton.parts.items() if part in PARTS}
+    if declared:
+        with suppress(NotHumanoidError):  # A file's own table may be wrong.
+            return find_parts(survey, {**declared, **given})
+    return find_parts(survey, given)

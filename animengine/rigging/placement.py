@@ -1,10 +1,33 @@
-"""Which way is up, how large a unit is, and where the floor lies."""
+"""Which way is up, how large a unit is, and where the figure faces."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from animengine._arrays import Floats
 from animengine.animation.clip import Clip
-from animengine.animation.skeleton import Skeleton
+from animengine.animation.orientation import world_orientations
+from animengine.animation.skeleton import AXES, Skeleton
+from animengine.math import quat
+from animengine.rigging.humanoid import Humanoid, NotHumanoidError, recognise
+from animengine.rigging.survey import Survey
+from animengine.rigging.up_axis import body_points, detect_up
+from animengine.rigging.vectors import across, norm, unit
+
+UNITS = {
+    "metres": 1.0,
+    "decimetres": 0.1,
+    "centimetres": 0.01,
+    "millimetres": 0.001,
+    "inches": 0.0254,
+    "feet": 0.3048,
+    "CMU units": 0.0254 / 0.45,
+}
+_USUAL_HEIGHT = 1.7  # Metres.
+_HUMAN_HEIGHTS = (1.25, 2.15)
+_METRIC_HEIGHTS = (0.8, 2.6)  # Metres and centimetres are so common that a child or a giant is likelier.
+_LARGEST_THING = 8.0  # Metres. What is larger is taken to be in a smaller unit.
 
 
 class Placement(NamedTuple):
@@ -18,10 +41,62 @@ class Placement(NamedTuple):
 
 
 def detect_placement(skeleton: Skeleton, clips: Sequence[Clip] = ()) -> Placement:
-    """What the skeleton declares, and a guess from its shape and motion for the rest."""
-    positions = (clips[0].sample(0.0) if clips else skeleton.rest).world_positions()
-    height = float((positions.max(axis=0) - positions.min(axis=0)).max()) or 1.0
-    unit = skeleton.unit or 1.7 / height
-    up = skeleton.up or "+y"
-    forward = (0.0, -1.0, 0.0) if up.endswith("z") else (0.0, 0.0, 1.0)
-    return Placement(up, unit, f"{unit:.3g} m", height, forward)
+    """What the skeleton declares, and a guess from its shape and motion for the rest.
+
+    A skeleton with no extent, such as a lone joint, is given a height of 1.
+    """
+    survey = Survey(skeleton, clips)
+    try:
+        humanoid = recognise(survey, {})
+    except NotHumanoidError:
+        up = detect_up(survey, None)
+        points = survey.points[:, body_points(survey, None)]
+        height = float(np.median(np.ptp(points, axis=1).max(axis=1))) or 1.0
+        metres = skeleton.unit or _unit_of_thing(height)
+        facing = _facing_of_thing(survey, points, height)
+    else:
+        up = list(AXES)[int((np.array(list(AXES.values())) @ humanoid.up).argmax())]
+        height = humanoid.height
+        metres = skeleton.unit or _unit_of_person(height)
+        facing = _facing_of_person(survey, humanoid)
+    facing = across(facing, np.array(AXES[up]))
+    if norm(facing) < 1e-6:
+        facing = np.array(AXES["-y" if up.endswith("z") else "+z"])
+    x, y, z = (unit(facing) + 0.0).tolist()
+    name = next(
+        (name for name, size in UNITS.items() if abs(metres / size - 1) < 1e-3), f"units of {metres:.3g} m"
+    )
+    return Placement(up, metres, name, height, (x, y, z))
+
+
+def _unit_of_person(height: float) -> float:
+    nearest = min(UNITS.values(), key=lambda size: abs(np.log(height * size / _USUAL_HEIGHT)))
+    if _HUMAN_HEIGHTS[0] < height * nearest < _HUMAN_HEIGHTS[1]:
+        return nearest
+    metric = (size for size in (1.0, 0.01) if _METRIC_HEIGHTS[0] < height * size < _METRIC_HEIGHTS[1])
+    return next(metric, _USUAL_HEIGHT / height)
+
+
+def _unit_of_thing(extent: float) -> float:
+    return next((size for size in (1.0, 0.01, 0.001) if extent * size < _LARGEST_THING), 1 / extent)
+
+
+def _facing_of_person(survey: Survey, humanoid: Humanoid) -> Floats:
+    """From the line across the hips, which stays level when the body bends over or lies down."""
+    hips = humanoid.joints["hips"]
+    turn = quat.multiply(
+        survey.orientations[0, hips], quat.conjugate(world_orientations(humanoid.t_pose)[hips])
+    )
+    facing = np.cross(quat.rotate(turn, humanoid.left), humanoid.up)
+    return facing if norm(facing) > 0.5 else quat.rotate(turn, humanoid.forward)
+
+
+def _facing_of_thing(survey: Survey, points: Floats, size: float) -> Floats:
+    """Towards its head if it has one well off centre, or else the way in which it sets off. Zero if neither."""
+    centres: Floats = points.mean(axis=1)
+    heads = [point for point, name in enumerate(survey.names) if "head" in name.parts]
+    up = np.array(AXES[detect_up(survey, None)])
+    for way in (*(survey.points[0, heads[:1]] - centres[0]) / 0.15, *(centres - centres[0])):
+        if norm(across(way, up)) > size:
+            return unit(way)
+    return np.zeros(3)
