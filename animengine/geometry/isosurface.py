@@ -1,0 +1,107 @@
+"""A closed triangle mesh of an implicit surface, finer where the field asks for it.
+
+Marching cubes needs one cell size for fingers and trunk alike. Here a cube's six tetrahedra are halved
+again and again (Maubach's bisection), only near the surface and only as far as the wanted edge length.
+Whether a tetrahedron splits depends on the middle of its longest edge alone, and the wanted length
+changes slowly, so neighbours always agree on their common face and the mesh has no cracks.
+"""
+
+import itertools
+import math
+
+import numpy as np
+
+from animengine._arrays import Floats, Ints
+from animengine.geometry.implicit import Field
+
+_BITS = 20  # A lattice point is one integer, with this many bits for each coordinate.
+_SIDE = 1 << (_BITS - 2)
+_SHIFTS = np.array([0, _BITS, 2 * _BITS])
+_LONGEST_TO_WANTED = 2.1  # A tetrahedron's longest edge, over the edge length wanted of the mesh.
+# A split implies its parents' splits while the longest edge allowed changes by under 0.309 of the distance.
+_GRADING = 0.3 / _LONGEST_TO_WANTED
+# For the corner that shares the longest edge with corner 0: that edge's length and the radius about its
+# middle that holds the tetrahedron, both in cube sides, and the two halves (4 is the middle).
+_BISECTIONS = {
+    3: (math.sqrt(3), math.sqrt(3) / 2, [0, 1, 2, 4, 1, 2, 3, 4]),
+    2: (math.sqrt(2), math.sqrt(2) / 2, [0, 1, 4, 3, 1, 2, 4, 3]),
+    1: (1.0, math.sqrt(2) / 2, [0, 4, 2, 3, 1, 4, 2, 3]),
+}
+# With the corners inside first, and by their number: the triangles, as three (inside, outside) edges each.
+_TRIANGLES = {
+    1: [[(0, 1), (0, 2), (0, 3)]],
+    2: [[(0, 2), (0, 3), (1, 3)], [(0, 2), (1, 3), (1, 2)]],
+    3: [[(0, 3), (1, 3), (2, 3)]],
+}
+
+
+def isosurface(field: Field) -> tuple[Floats, Ints]:
+    """Positions and outward faces: manifold and closed, but with triangles of any shape."""
+    unit = float((field.high - field.low).max()) / _SIDE
+    # The field only estimates distance. If it overstated one, a cell was skipped and left a hole.
+    for caution in (1.25, 2.5, 8.0):
+        positions, faces = _march(field, _tetrahedra(field, unit, caution), unit)
+        tails, heads = faces.ravel(), faces[:, [1, 2, 0]].ravel()
+        if np.array_equal(np.sort(tails << 32 | heads), np.sort(heads << 32 | tails)):
+            return positions, faces
+    raise ValueError("The shapes change too abruptly to be meshed.")
+
+
+def _coordinates(keys: Ints) -> Ints:
+    return np.asarray(keys[..., None] >> _SHIFTS & (1 << _BITS) - 1)
+
+
+def _distinct(keys: Ints) -> tuple[Ints, Ints]:
+    """Like `np.unique` with its inverse, but in order of appearance, which keeps neighbours together."""
+    order = np.argsort(keys)
+    starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+    firsts = np.minimum.reduceat(order, starts)
+    is_first = np.zeros(len(keys), bool)
+    is_first[firsts] = True
+    inverse = np.empty_like(order)
+    inverse[order] = np.repeat((np.cumsum(is_first) - 1)[firsts], np.diff(starts, append=len(keys)))
+    return keys[is_first], inverse
+
+
+def _tetrahedra(field: Field, unit: float, caution: float) -> Ints:
+    """(count, 4) the lattice points of the smallest tetrahedra that may touch the surface."""
+    cells = np.array([np.cumsum([0, *steps]) for steps in itertools.permutations(_SIDE << _SHIFTS)])
+    finished = []
+    for level in range(3 * (_BITS - 2)):
+        if not len(cells):
+            break
+        corner, side = 3 - level % 3, unit * (_SIDE >> level // 3)
+        length, radius, halves = _BISECTIONS[corner]
+        middles = (cells[:, 0] + cells[:, corner]) >> 1
+        points, index = _distinct(middles)
+        reach = caution * radius * side
+        sample = field.sample(field.low + unit * _coordinates(points), reach=reach, grading=_GRADING)
+        near = (np.abs(sample.distance) < reach)[index]
+        split = (length * side > _LONGEST_TO_WANTED * sample.edge)[index]
+        finished.append(cells[near & ~split])
+        cells = np.column_stack([cells, middles])[near & split][:, halves].reshape(-1, 4)
+    return np.concatenate([*finished, cells])
+
+
+def _march(field: Field, cells: Ints, unit: float) -> tuple[Floats, Ints]:
+    keys, index = _distinct(cells.ravel())
+    points = field.low + unit * _coordinates(keys)
+    values = field.sample(points, reach=field.longest_edge).distance
+    corners = index.reshape(-1, 4)
+    counts = (values < 0)[corners].sum(axis=1)
+    crossings = []
+    for count, triangles in _TRIANGLES.items():
+        cut = corners[counts == count]
+        cut = np.take_along_axis(cut, np.argsort(values[cut] >= 0, axis=1, kind="stable"), axis=1)
+        a, b, c = (points[cut[:, k]] - points[cut[:, 0]] for k in (1, 2, 3))
+        mirrored = np.einsum("ij,ij->i", np.cross(a, b), c) < 0
+        ends = cut[:, triangles]
+        edges = ends[..., 0] << 32 | ends[..., 1]
+        edges[mirrored] = edges[mirrored, :, ::-1]
+        crossings.append(edges.ravel())
+    if not any(map(len, crossings)):
+        raise ValueError("The shapes are too thin for the wanted edge length: there is no surface.")
+    edges, faces = _distinct(np.concatenate(crossings))
+    inner, outer = edges >> 32, edges & 0xFFFFFFFF
+    share = np.clip(values[inner] / (values[inner] - values[outer]), 0.02, 0.98)[:, None]
+    return points[inner] + share * (points[outer] - points[inner]), faces.reshape(-1, 3)

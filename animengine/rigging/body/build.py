@@ -1,0 +1,58 @@
+"""From a skeleton to a skinned mesh: pose it, sculpt around it, mesh the sculpture, weigh the vertices."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from animengine.animation.clip import Clip
+from animengine.animation.skeleton import Skeleton
+from animengine.geometry.implicit import Field
+from animengine.geometry.isosurface import isosurface
+from animengine.geometry.remesh import remesh
+from animengine.math import transform
+from animengine.rigging.body.creature import sculpt_creature
+from animengine.rigging.body.figure import sculpt_figure
+from animengine.rigging.body.sculpture import Sculpture
+from animengine.rigging.body.stance import Stance, sample_motion
+from animengine.rigging.body.weights import skin_weights
+from animengine.rigging.humanoid import NotHumanoidError, find_humanoid
+from animengine.skinning.character import Character
+from animengine.skinning.material import Material, Part
+from animengine.skinning.mesh import Mesh
+
+CLAY = (0.72, 0.36, 0.19)  # Linear RGB: warm, to stand out from a grey floor and a blue sky.
+_MOST_VERTICES = 13_000  # A target, which the mesh may pass by a tenth.
+
+
+def add_body(character: Character, *, color: tuple[float, float, float] = CLAY) -> Character:
+    """The same skeleton and clips with a generated, skinned mesh, in place of any that was there.
+
+    A humanoid gets a mannequin, and anything else a skin around its bones. The mesh is watertight, and is
+    bound in a pose of its own with the limbs spread (see `Character.bind_pose`). `color` is linear RGB.
+    """
+    if np.shape(color) != (3,) or not all(0 <= channel <= 1 for channel in color):
+        raise ValueError(f"A colour is red, green and blue, each from 0 to 1, not {color!r}.")
+    stance, sculpture = _sculpt(character.skeleton, character.clips)
+    field = Field([piece.shape for piece in sculpture.pieces], longest_edge=sculpture.longest_edge)
+    positions, faces = remesh(field, *isosurface(field), vertices=_MOST_VERTICES)
+    joints, weights = skin_weights(sculpture, positions, faces, field.sample(positions, reach=0).nearest)
+    red, green, blue = map(float, color)
+    material = Material(name="clay", color=(red, green, blue, 1.0), roughness=0.5)
+    mesh = Mesh(
+        transform.transform_points(np.linalg.inv(stance.to_studio), positions),
+        faces,
+        joints=joints,
+        weights=weights,
+        inverse_binds=np.linalg.inv(stance.pose.world_matrices()),
+        parts=[Part(0, len(faces), material, "body")],
+    )
+    return character.replace(mesh=mesh)
+
+
+def _sculpt(skeleton: Skeleton, clips: Sequence[Clip]) -> tuple[Stance, Sculpture]:
+    motion = sample_motion(skeleton, clips)
+    try:
+        humanoid = find_humanoid(skeleton, clips)
+    except NotHumanoidError:
+        return sculpt_creature(motion)
+    return sculpt_figure(humanoid, motion)
