@@ -1,0 +1,1 @@
+"""The built-in character's clips, and the script that makes them."""
