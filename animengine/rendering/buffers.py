@@ -10,7 +10,8 @@ import numpy as np
 from animengine._arrays import Floats
 from animengine.skinning.material import Texture
 from animengine.skinning.mesh import Mesh
-from animengine.skinning.methods import Method, prepared
+from animengine.skinning.methods import prepared
+from animengine.skinning.table import Method
 
 TABLE_BITS = 10  # A table's rows hold 1,024 texels, the widest that OpenGL 3.3 guarantees.
 _TABLE_WIDTH = 1 << TABLE_BITS

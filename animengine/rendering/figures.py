@@ -13,7 +13,8 @@ from animengine.rendering.programs import Defines, Programs, set_uniforms
 from animengine.rendering.scene import Figure
 from animengine.skinning.material import Material, Part
 from animengine.skinning.mesh import Mesh
-from animengine.skinning.methods import Method, prepared
+from animengine.skinning.methods import prepared
+from animengine.skinning.table import Method
 
 # Texture units, clear of the low ones that a caller's own drawing is likely to use.
 UNITS = {"palette": 8, "prepared": 9, "base_texture": 10, "shadow_map": 11}

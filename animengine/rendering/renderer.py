@@ -19,7 +19,8 @@ from animengine.rendering.figures import UNITS, FigurePainter
 from animengine.rendering.programs import Programs, set_uniforms
 from animengine.rendering.scene import Scene
 from animengine.skinning.character import Character
-from animengine.skinning.methods import find_method, posed_mesh
+from animengine.skinning.methods import posed_mesh
+from animengine.skinning.table import find_method
 
 Pixels = NDArray[np.uint8]
 View = Camera | tuple[ArrayLike, ArrayLike]  # Or the caller's own view and projection matrices.

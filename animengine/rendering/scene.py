@@ -15,7 +15,8 @@ from animengine.math.transform import transform_points
 from animengine.skinning.bounds import outline
 from animengine.skinning.character import Character
 from animengine.skinning.mesh import Mesh
-from animengine.skinning.methods import Method, find_method, posed_mesh
+from animengine.skinning.methods import posed_mesh
+from animengine.skinning.table import Method, find_method
 
 Color = Sequence[float]  # sRGB red, green, blue and optionally alpha, from 0 to 1.
 

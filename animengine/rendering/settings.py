@@ -1,38 +1,51 @@
-"""What `play` and `render` show. Each field is also a keyword of both, and a flag of the same name."""
+"""What `play` and `render` show. Each field is a keyword of both, and a flag of the same name.
 
-from __future__ import annotations
+The command line makes its flags from this class, so importing it must load nothing heavy.
+"""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
-from typing import Any
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Self
 
-from animengine._arrays import set_fields
-from animengine.animation.interpolation import mode_of
 from animengine.errors import unknown_name
-from animengine.skinning.methods import method_names
+from animengine.skinning.table import METHODS, method_names
+
+
+def setting(default: Any, help: str, *, group: str, metavar: str | None = None) -> Any:
+    """A field with its flag's help. One whose metavar is "DEGREES" is in radians in Python."""
+    return field(default=default, metadata={"help": help, "group": group, "metavar": metavar})
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    clip: int | str = 0  # By position or by name.
-    interpolation: str | None = None  # None is what the file says.
-    skinning: str | Sequence[str] = ("lbs",)  # Several are shown side by side.
-    speed: float = 1.0  # Negative plays backwards.
-    in_place: bool = False
+    clip: int | str = setting(0, "The clip's name, or its position from 0.", group="Motion", metavar="NAME")
+    interpolation: str | None = setting(
+        None,
+        "step, nlerp, slerp, sclerp, dlb or cubic. By default, what the file says.",
+        group="Motion",
+        metavar="MODE",
+    )
+    speed: float = setting(1.0, "Negative plays backwards.", group="Motion")
+    in_place: bool = setting(False, "Keep the figure over one spot.", group="Motion")
 
-    skeleton: bool = False
-    floor: bool = True
+    skinning: str | Sequence[str] = setting(
+        "lbs", f"{', '.join(METHODS)}; or several, as lbs,dqs, side by side.", group="Look", metavar="METHOD"
+    )
+    skeleton: bool = setting(False, "Draw the bones over the skin.", group="Look")
+    floor: bool = setting(True, "Draw the floor.", group="Look")
 
-    yaw: float = math.radians(
-        25
-    )  # Around the figure: 0 sees it from the front, a quarter turn from its left.
-    pitch: float = math.radians(10)  # Positive looks down.
-    zoom: float = 1.0  # 1 just fits the whole clip.
-    follow: bool = True
+    yaw: float = setting(
+        math.radians(25), "Around the figure: 0 is its front, 90 its left.", group="Camera", metavar="DEGREES"
+    )
+    pitch: float = setting(math.radians(10), "Positive looks down.", group="Camera", metavar="DEGREES")
+    zoom: float = setting(1.0, "1 just fits the whole clip.", group="Camera")
+    follow: bool = setting(True, "Move the camera with the figure.", group="Camera")
 
     def __post_init__(self) -> None:
-        set_fields(self, skinning=method_names(self.skinning))
+        from animengine.animation.interpolation import mode_of
+
+        object.__setattr__(self, "skinning", method_names(self.skinning))
         if self.interpolation is not None:
             mode_of(self.interpolation)
         for name in ("speed", "yaw", "pitch", "zoom"):
@@ -41,7 +54,7 @@ class Settings:
         if self.zoom <= 0 or self.speed == 0:
             raise ValueError("The zoom must be above zero, and the speed cannot be zero.")
 
-    def replace(self, **changes: Any) -> Settings:
+    def replace(self, **changes: Any) -> Self:
         known = [each.name for each in fields(self)]
         for name in changes:
             if name not in known:

@@ -13,7 +13,7 @@ from animengine.rendering.settings import Settings
 from animengine.rendering.stage import Stage
 from animengine.rigging.placement import detect_placement
 from animengine.skinning.character import Character
-from animengine.skinning.methods import METHODS
+from animengine.skinning.table import METHODS
 
 _SPACING = 0.75  # Between characters that stand side by side, in figure sizes.
 

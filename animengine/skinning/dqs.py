@@ -5,6 +5,9 @@ from animengine._compile import kernel
 from animengine.animation.scalar import mix_vecs, put_vec, rotate, vec_at
 from animengine.skinning import matrix3
 from animengine.skinning.blending import blend_dual_quaternions, stretch_vertex, translation_of
+from animengine.skinning.palette import dual_quaternion_palette
+
+palette = dual_quaternion_palette
 
 
 @kernel

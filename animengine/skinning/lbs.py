@@ -5,6 +5,9 @@ from animengine._compile import kernel
 from animengine.animation.scalar import mix_vecs, put_vec, vec_at
 from animengine.skinning import matrix3
 from animengine.skinning.blending import blend_affine
+from animengine.skinning.palette import matrix_palette
+
+palette = matrix_palette
 
 
 @kernel

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from animengine._arrays import Floats, Ints, frozen, set_fields
 from animengine.geometry.normals import vertex_normals
+from animengine.geometry.topology import Welded, weld
 from animengine.skinning.material import Material, Part
 
 MAX_INFLUENCES = 8
@@ -97,6 +98,14 @@ class Mesh:
         """(skeleton's joints, 3) where each joint lies in bind space."""
         pivots = -np.linalg.pinv(self.inverse_binds[:, :3, :3]) @ self.inverse_binds[:, :3, 3:]
         return frozen(pivots[..., 0], np.float64, (None, 3), "Joint positions")
+
+    @cached_property
+    def welded(self) -> Welded:
+        """The surface without its UV and normal seams. Pieces that touch but move apart stay separate."""
+        # Each joint gets a fixed random direction, so that equal weights, in any order, give equal sums.
+        directions = np.random.default_rng(0).normal(size=(len(self.inverse_binds), 3))
+        signatures = (self.weights[..., None] * directions[self.joints]).sum(axis=1)
+        return weld(self.positions, self.faces, attributes=signatures)
 
     def weight_of(self, joint: int) -> Floats:
         """(vertices,) how much each vertex follows one joint."""

@@ -1,58 +1,17 @@
-"""The table of skinning methods, and skinning on the CPU."""
+"""Skinning on the CPU, by any method in the table."""
 
-from collections.abc import Callable, Iterable
-from typing import Literal, NamedTuple, overload
+from typing import Literal, overload
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from animengine._arrays import Floats, Ints
+from animengine._arrays import Floats
 from animengine.animation.pose import Pose
-from animengine.errors import unknown_name
-from animengine.skinning import dqs, lbs
 from animengine.skinning.character import Character
 from animengine.skinning.mesh import Mesh
-from animengine.skinning.palette import dual_quaternion_palette, matrix_palette
-
-
-class Method(NamedTuple):
-    """A way to skin. Its GLSL function is in shaders/skinning/NAME.glsl."""
-
-    name: str
-    title: str
-    palette: Callable[[Mesh, Pose], Floats]
-    # (positions, normals, joints, weights, prepared, palette, out) for one pose, where `out` is
-    # (2, vertices, 3): positions, then unit normals.
-    deform: Callable[[Floats, Floats, Ints, Floats, Floats, Floats, Floats], None]
-    # What it works out once for a mesh: (vertices, texels, 4).
-    prepare: Callable[[Mesh], Floats] | None = None
-
-
-METHODS = {
-    method.name: method
-    for method in (
-        Method("lbs", "Linear blend", matrix_palette, lbs.deform),
-        Method("dqs", "Dual quaternion", dual_quaternion_palette, dqs.deform),
-    )
-}
+from animengine.skinning.table import Method, find_method
 
 _PREPARED: WeakKeyDictionary[Mesh, dict[str, Floats]] = WeakKeyDictionary()
-
-
-def find_method(name: str) -> Method:
-    if name not in METHODS:
-        raise unknown_name("skinning method", name, METHODS)
-    return METHODS[name]
-
-
-def method_names(names: str | Iterable[str]) -> tuple[str, ...]:
-    """Checked names, without repeats, from a list, from text such as "lbs,dqs", or from "all"."""
-    if isinstance(names, str):
-        names = METHODS if names == "all" else [name.strip().lower() for name in names.split(",")]
-    found = tuple(dict.fromkeys(find_method(name).name for name in names))
-    if not found:
-        raise ValueError(f"Name at least one skinning method: {', '.join(METHODS)}.")
-    return found
 
 
 def prepared(mesh: Mesh, method: Method) -> Floats:
