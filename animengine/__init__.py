@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from animengine.rendering.camera import Camera
     from animengine.rendering.film import render
     from animengine.rendering.renderer import Renderer
+    from animengine.rendering.scene import Scene
     from animengine.rigging.body import add_body
     from animengine.skinning.character import Character
     from animengine.skinning.material import Material
@@ -34,6 +35,7 @@ __all__ = [
     "Mesh",
     "Pose",
     "Renderer",
+    "Scene",
     "SetupError",
     "Skeleton",
     "Track",
@@ -56,6 +58,7 @@ _HOMES = {
     "Mesh": "skinning.mesh",
     "Pose": "animation.pose",
     "Renderer": "rendering.renderer",
+    "Scene": "rendering.scene",
     "Skeleton": "animation.skeleton",
     "Track": "animation.tracks",
     "add_body": "rigging.body",

@@ -6,10 +6,10 @@ numba's disk cache watches only the file that defines a kernel. After editing a 
 in other files call, run `make clean-cache`.
 """
 
-from collections.abc import Callable
-from typing import TypeVar, cast
-
-import numba
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
@@ -20,12 +20,44 @@ _OPTIONS = {"nogil": True, "fastmath": {"contract", "nsz", "arcp"}, "error_model
 def kernel(function: Function) -> Function:
     """Compile on first call, and keep the result on disk."""
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(Function, _numba().njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # No folder is writable, not even the user's cache: compile on every run.
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+        return cast(Function, _numba().njit(**_OPTIONS)(function))
 
 
 def inline(function: Function) -> Function:
     """A small piece of a kernel, which LLVM folds into its callers. Python cannot call it."""
     options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(**options, **_OPTIONS)(function))
+    return cast(Function, _numba().njit(**options, **_OPTIONS)(function))
+
+
+_listeners: list[Callable[[str], None]] = []
+
+
+@contextmanager
+def announce_compiling(say: Callable[[str], None]) -> Iterator[None]:
+    """Within the block, `say` is told once if a kernel has to be compiled, to explain the wait."""
+    _listeners.append(say)
+    try:
+        yield
+    finally:
+        if say in _listeners:
+            _listeners.remove(say)
+
+
+@cache
+def _numba() -> Any:
+    """Imported with the first kernel, because it is slow to load."""
+    import numba
+    from numba.core import event
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            while _listeners:
+                _listeners.pop()("Compiling for this computer. It takes some seconds, this time only.")
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    event.register("numba:compile", Announcer())
+    return numba
