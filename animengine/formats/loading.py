@@ -46,8 +46,8 @@ def load(
 
     `up`, such as "z", and `unit`, in metres, say what would otherwise be detected; they change no value.
     For BVH, `positions` says whether position channels "replace" OFFSET, "add" to it or, below the root,
-    are to "ignore", and `encoding` names the code page. `allow_outside` lets a glTF file refer to files
-    that are not under its own folder.
+    are to "ignore", and `encoding` names the code page. `allow_outside` lets a glTF or OBJ file refer to
+    files that are not under its own folder.
     """
     if positions is not None and positions not in POSITION_MODES:
         raise unknown_name("way to read positions", positions, POSITION_MODES)
@@ -66,6 +66,7 @@ def load(
         stream.seek(0)
         kind = sniff(stream.read(SNIFFED_BYTES), name=name, size=size)
         stream.seek(0)
+        folder = path.parent if path and path.is_file() else None
         if kind == "bvh":
             from animengine.formats.bvh.reader import read_bvh
 
@@ -74,14 +75,20 @@ def load(
         elif kind == "gltf":
             from animengine.formats.gltf.reader import read_gltf
 
-            folder = path.parent if path and path.is_file() else None
             character = read_gltf(
                 stream.read(), name=name, folder=folder, repairs=repairs, allow_outside=allow_outside
             )
         else:
-            from animengine.formats.meshes import read_mesh
+            from animengine.formats.meshes.reader import read_mesh
 
-            character = read_mesh(stream.read(), kind=kind, name=name, repairs=repairs)
+            character = read_mesh(
+                stream.read(),
+                kind=kind,
+                name=name,
+                folder=folder,
+                repairs=repairs,
+                allow_outside=allow_outside,
+            )
 
     if strict and repairs:
         raise FormatError(f"{' '.join(repairs)} Strict loading allows no repairs.")

@@ -4,13 +4,10 @@ import re
 from pathlib import PurePath
 
 from animengine.errors import FormatError
+from animengine.formats.suffixes import FORMAT_BY_SUFFIX
 from animengine.formats.text import narrowed, quoted
 
 SNIFFED_BYTES = 4096
-MESH_FORMATS = ("obj", "ply", "stl", "off")
-FORMAT_BY_SUFFIX = {".bvh": "bvh", ".glb": "gltf", ".gltf": "gltf", ".vrm": "gltf"} | {
-    f".{kind}": kind for kind in MESH_FORMATS
-}
 
 _VIA_BLENDER = "Import it into Blender and export it as glTF (.glb) or BVH."
 # How a file starts, what it then is, and the remedy.
@@ -52,7 +49,7 @@ _HINTS = (
 
 
 def sniff(start: bytes, *, name: str, size: int) -> str:
-    """ "bvh", "gltf" or one of `MESH_FORMATS`, for a file of `size` bytes that begins with `start`."""
+    """A value of `FORMAT_BY_SUFFIX`, for a file of `size` bytes that begins with `start`."""
     suffix = PurePath(name).suffix.lower()
     if size == 84 + 50 * int.from_bytes(start[80:84], "little") and b"\0" in start[80:84]:
         return "stl"  # Binary STL has a free header, then a count of 50-byte triangles.

@@ -16,7 +16,7 @@ _SPELLINGS = {name.lower(): name for name in CHANNEL_NAMES} | {
     for other, kind in (("translation", "position"), ("scaling", "scale"))
 }
 _MAX_CHANNELS = len(CHANNEL_NAMES)
-_LARGEST = 3e38  # Keys are float32.
+LARGEST = 3e38  # Keys are float32.
 
 _BLANK = r"(?:[\s\x00-\x1f\ufeff]++|(?:#|//)[^\n]*+)*+"  # Space, stray control codes and comments.
 _WORD = re.compile(_BLANK + r"([{}]|[^\s\x00-\x1f{}]*)")
@@ -60,7 +60,7 @@ def parse_number(word: str) -> float | None:
     if "," in word and "." in word:  # The first of them groups thousands.
         word = word.replace(min(",.", key=word.index), "")
     word = word.replace(",", ".")
-    return float(word) if _NUMBER.fullmatch(word) and abs(float(word)) < _LARGEST else None
+    return float(word) if _NUMBER.fullmatch(word) and abs(float(word)) < LARGEST else None
 
 
 def parse_hierarchy(text: str, *, name: str) -> Hierarchy:

@@ -1,25 +1,24 @@
 """From the table of channel values to a clip's keys."""
 
-from collections import defaultdict
-
 import numpy as np
 
 from animengine._arrays import Floats, Ints
+from animengine._compile import kernel
 from animengine.animation.frames import FrameKeys, empty_rigid_keys, finish_rigid_keys
 from animengine.animation.skeleton import Skeleton
-from animengine.formats.bvh.hierarchy import Hierarchy
+from animengine.formats.bvh.hierarchy import LARGEST, Hierarchy
 
 POSITION_MODES = ("replace", "add", "ignore")
 
 _COLLAPSED = 0.25  # A bone has collapsed if it has less than this share of its OFFSET's length.
 _FRAMES_JUDGED = 32
-_KEYS_AT_ONCE = 8192  # Rotations; their temporary arrays stay in the cache.
+_VALUES_AT_ONCE = 8192  # Their keys and temporary arrays stay in the cache.
 
 
 def replacing_collapses(table: Floats, hierarchy: Hierarchy) -> bool:
     """Whether most bones would all but vanish if position channels took the place of OFFSET."""
     skeleton = hierarchy.skeleton
-    columns, joints, axes = _vector_channels(hierarchy, "position")
+    columns, joints, axes = _channels_of(hierarchy, "position").T
     sampled = table[:: max(len(table) // _FRAMES_JUDGED, 1), columns]
     replaced = np.repeat(skeleton.rest.translations[None], len(sampled), axis=0)
     replaced[:, joints, axes] = sampled
@@ -38,67 +37,55 @@ def build_keys(table: Floats, hierarchy: Hierarchy, *, frame_time: float, positi
     """`table` is (frames, channels), and `positions` one of `POSITION_MODES`."""
     skeleton = hierarchy.skeleton
     offsets = skeleton.rest.translations
-    rigid = empty_rigid_keys(len(table), len(skeleton))
-    rigid[:, 4:, : len(skeleton)] = offsets.T
+    rest = empty_rigid_keys(1, len(skeleton))
+    rest[0, 4:, : len(skeleton)] = offsets.T
+    rigid = np.empty((len(table), *rest.shape[1:]), dtype=np.float32)
 
-    columns, joints, axes = _vector_channels(hierarchy, "position")
+    columns, joints, axes = _channels_of(hierarchy, "position").T
     if positions == "ignore":
         columns, joints, axes = (each[skeleton.parents[joints] < 0] for each in (columns, joints, axes))
     base = (offsets[joints, axes] * (positions == "add")).astype(np.float32)
-    turning = _joints_by_order(hierarchy)
-    step = max(_KEYS_AT_ONCE // len(skeleton), 1)
+    turns = _channels_of(hierarchy, "rotation").astype(np.uint32)  # Unsigned indices need no sign test.
+    step = max(_VALUES_AT_ONCE // hierarchy.width, 1)
     for start in range(0, len(table), step):
         rows, keys = table[start : start + step], rigid[start : start + step]
+        keys[:] = rest
         with np.errstate(over="ignore"):
-            keys[:, 4 + axes, joints] = np.nan_to_num(rows[:, columns] + base)
-        for order, (members, angle_columns) in turning.items():
-            for part, values in enumerate(_quaternion_parts(rows, angle_columns, order)):
-                keys[:, part, members] = values
+            keys[:, 4 + axes, joints] = np.clip(rows[:, columns] + base, -LARGEST, LARGEST)
+        halves = rows * np.float32(np.pi / 360)
+        _turn(np.cos(halves), np.sin(halves), turns, keys)  # NumPy's sines use vector instructions.
     return FrameKeys(finish_rigid_keys(rigid), _scales(table, hierarchy), None, frame_time)
 
 
-def _vector_channels(hierarchy: Hierarchy, kind: str) -> tuple[Ints, Ints, Ints]:
-    """The column, joint and axis of each "position" or "scale" channel."""
+@kernel
+def _turn(cosines: Floats, sines: Floats, turns: Ints, keys: Floats) -> None:
+    """Multiply each key's rotation by its joint's turns about single axes, in their order."""
+    for turn in range(len(turns)):
+        column, joint, axis = turns[turn, 0], turns[turn, 1], turns[turn, 2]
+        i, j, k = np.uint32(1 + axis), np.uint32(1 + (axis + 1) % 3), np.uint32(1 + (axis + 2) % 3)
+        for frame in range(len(keys)):
+            cosine, sine = cosines[frame, column], sines[frame, column]
+            w, along = keys[frame, 0, joint], keys[frame, i, joint]
+            second, third = keys[frame, j, joint], keys[frame, k, joint]
+            keys[frame, 0, joint] = w * cosine - along * sine
+            keys[frame, i, joint] = along * cosine + w * sine
+            keys[frame, j, joint] = second * cosine + third * sine
+            keys[frame, k, joint] = third * cosine - second * sine
+
+
+def _channels_of(hierarchy: Hierarchy, kind: str) -> Ints:
+    """(channels, 3) the column, joint and axis of each "position", "rotation" or "scale" channel."""
     found = [
         (channel.column, joint, "XYZ".index(channel.name[0]))
         for joint, channels in enumerate(hierarchy.channels)
         for channel in channels
         if channel.name.endswith(kind)
     ]
-    columns, joints, axes = np.array(found, dtype=np.intp).reshape(-1, 3).T
-    return columns, joints, axes
-
-
-def _joints_by_order(hierarchy: Hierarchy) -> dict[str, tuple[Ints, Ints]]:
-    """For each order such as "ZXY": the joints that have it, and their (len(order), joints) columns."""
-    groups = defaultdict(list)
-    for joint, channels in enumerate(hierarchy.channels):
-        if turns := [channel for channel in channels if channel.name.endswith("rotation")]:
-            groups["".join(turn.name[0] for turn in turns)].append([joint, *(turn.column for turn in turns)])
-    arrays = {order: np.array(members).T for order, members in groups.items()}
-    return {order: (array[0], array[1:]) for order, array in arrays.items()}
-
-
-def _quaternion_parts(rows: Floats, columns: Ints, order: str) -> list[Floats]:
-    """w, x, y and z, each (frames, joints), of intrinsic Euler angles in degrees.
-
-    This is `quat.from_euler` without its products by zero, which would be most of a load's time.
-    """
-    parts: list[Floats] = []
-    for letter, angle_columns in zip(order, columns, strict=True):
-        half = rows[:, angle_columns] * np.float32(np.pi / 360)
-        cosine, sine = np.cos(half), np.sin(half)
-        i, j, k = (1 + ("XYZ".index(letter) + shift) % 3 for shift in range(3))
-        if not parts:
-            parts = [cosine] + [sine if part == i else np.zeros_like(sine) for part in (1, 2, 3)]
-            continue
-        parts[0], parts[i] = parts[0] * cosine - parts[i] * sine, parts[i] * cosine + parts[0] * sine
-        parts[j], parts[k] = parts[j] * cosine + parts[k] * sine, parts[k] * cosine - parts[j] * sine
-    return parts
+    return np.array(found, dtype=np.intp).reshape(-1, 3)
 
 
 def _scales(table: Floats, hierarchy: Hierarchy) -> Floats | None:
-    columns, joints, axes = _vector_channels(hierarchy, "scale")
+    columns, joints, axes = _channels_of(hierarchy, "scale").T
     if (table[:, columns] == 1).all():
         return None
     scales = np.ones((len(table), 3 * len(hierarchy.skeleton)), dtype=np.float32)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from animengine._arrays import Floats, Ints
-from animengine._compile import kernel
+from animengine._compile import inline, kernel
 from animengine.errors import FormatError
 from animengine.formats.text import line_at, quoted
 
-_FEED, _RETURN, _SPACE, _PLUS, _MINUS, _POINT, _ZERO, _NINE, _SMALL_E, _CAPITAL_E = b"\n\r +-.09eE"
+_FEED, _RETURN, _SPACE, _PLUS, _MINUS, _POINT, _ZERO, _SMALL_E, _CAPITAL_E = b"\n\r +-.0eE"
 _POWERS = 10.0 ** np.arange(-300, 301)
 _COUNTED_AT_ONCE = 1 << 17  # Bytes; the temporary arrays stay in the cache.
 
@@ -91,7 +91,7 @@ def _scan(text: memoryview, first_line: int) -> tuple[Lines, int]:
         piece = codes[start : start + _COUNTED_AT_ONCE + 1]
         blank = piece <= _SPACE
         words += int(np.count_nonzero(blank[:-1] > blank[1:]))
-        breaks += int(np.count_nonzero((piece == _FEED) | (piece == _RETURN)))
+        breaks += int(np.count_nonzero(piece - _FEED <= _RETURN - _FEED))
     values = np.empty(words, dtype=np.float32)
     counts, numbers = np.zeros((2, min(words, breaks) + 1), dtype=np.int32)
     stuck = _parse(codes, first_line, _POWERS, values, counts, numbers)
@@ -99,46 +99,62 @@ def _scan(text: memoryview, first_line: int) -> tuple[Lines, int]:
     return Lines(values[: counts.sum()], counts[:used], numbers[:used]), stuck
 
 
+@inline
+def _code(text: Ints, at: int) -> int:
+    """The byte at `at`, or a space past the end. An unsigned index spares numba's test for negative ones."""
+    return text[np.uint64(at)] if at < len(text) else _SPACE  # type: ignore[return-value]
+
+
+@inline
+def _digits(text: Ints, at: int, value: float) -> tuple[int, float]:
+    """Where the digits from `at` on end, and `value` with them appended."""
+    digit = _code(text, at) - _ZERO
+    while (digit >= 0) & (digit <= 9):
+        value = value * 10.0 + digit
+        at += 1
+        digit = _code(text, at) - _ZERO
+    return at, value
+
+
+@inline
+def _sign(text: Ints, at: int) -> tuple[int, int]:
+    """Where an optional sign at `at` ends, and 1 or -1. With no branch, since signs cannot be predicted."""
+    code = _code(text, at)
+    return at + ((code == _MINUS) | (code == _PLUS)), 1 - 2 * (code == _MINUS)
+
+
 @kernel
 def _parse(text: Ints, line: int, powers: Floats, values: Floats, counts: Ints, numbers: Ints) -> int:
     """Fill the last three arrays. Any control code counts as a space."""
-    at, end, found, row = 0, len(text), 0, 0
-    while at < end:
-        code = text[at]
-        if code <= _SPACE:
-            at += 1
-            if code == _FEED or (code == _RETURN and (at == end or text[at] != _FEED)):
-                line += 1
-                row += counts[row] > 0
-            continue
-        word, sign = at, -1.0 if code == _MINUS else 1.0
-        at += (code == _MINUS) | (code == _PLUS)
-        mantissa, digits, point = 0.0, 0, -1
-        while at < end:
-            code = text[at]
-            if _ZERO <= code <= _NINE:
-                mantissa = mantissa * 10.0 + (code - _ZERO)
-                digits += 1
-            elif code == _POINT and point < 0:
-                point = digits
-            else:
-                break
-            at += 1
-        exponent = point - digits if point >= 0 else 0
-        if at + 1 < end and (code == _SMALL_E) | (code == _CAPITAL_E):
-            direction, power = -1 if text[at + 1] == _MINUS else 1, 0
-            at += 1 + ((text[at + 1] == _MINUS) | (text[at + 1] == _PLUS))
-            first_digit = at
-            while at < end and _ZERO <= text[at] <= _NINE:
-                power = min(power * 10 + (text[at] - _ZERO), 9999)
-                at += 1
-            if at == first_digit:
+    at, found, row, row_start = 0, 0, 0, 0
+    while at <= len(text):
+        code = _code(text, at)
+        if code > _SPACE:
+            word, exponent = at, 0
+            start, sign = _sign(text, at)
+            at, mantissa = _digits(text, start, 0.0)
+            valid = at > start
+            if _code(text, at) == _POINT:
+                start = at + 1
+                at, mantissa = _digits(text, start, mantissa)
+                exponent = start - at
+                valid |= at > start
+            code = _code(text, at)
+            if (code == _SMALL_E) | (code == _CAPITAL_E):
+                start, direction = _sign(text, at + 1)
+                at, power = _digits(text, start, 0.0)
+                exponent += direction * int(min(power, 9999.0))
+                valid &= at > start
+                code = _code(text, at)
+            if not valid or code > _SPACE:
                 return word
-            exponent += direction * power
-        if digits == 0 or (at < end and text[at] > _SPACE):
-            return word
-        values[found] = sign * mantissa * powers[min(max(exponent, -300), 300) + 300]
-        found += 1
-        counts[row] += 1
-        numbers[row] = line
+            power_of_ten = powers[np.uint64(min(max(exponent, -300), 300) + 300)]
+            values[np.uint64(found)] = sign * mantissa * power_of_ten
+            found += 1
+        at += 1
+        if code == _FEED or (code == _RETURN and _code(text, at) != _FEED) or at > len(text):
+            if found > row_start:
+                counts[row], numbers[row] = found - row_start, line
+                row, row_start = row + 1, found
+            line += 1
     return -1

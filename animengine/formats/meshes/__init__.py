@@ -1,0 +1,1 @@
+"""Static meshes: OBJ, PLY, STL and OFF, through trimesh."""
