@@ -1,0 +1,1 @@
+"""Skinning artifacts and interpolation errors as numbers. Nothing here draws."""
