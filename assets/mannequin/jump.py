@@ -14,8 +14,8 @@ GRAVITY = 9.81
 
 CROUCH, TAKE_OFF, TOUCH_DOWN, SQUASH, END = 0.5, 0.75, 1.25, 1.45, 2.1  # Seconds.
 APEX = (TAKE_OFF + TOUCH_DOWN) / 2
-TIPTOE = 0.055  # How far above standing the hips are when the flight starts and ends.
-KNEE_IN_FLIGHT = {TAKE_OFF + 0.09: 9, APEX + 0.03: 32, TOUCH_DOWN - 0.08: 20}
+TIPTOE = 0.03  # How far above standing the hips are when the flight starts and ends.
+KNEE_IN_FLIGHT = {TAKE_OFF + 0.08: 9, APEX: 24, TOUCH_DOWN - 0.09: 16}
 
 
 def jump() -> Clip:
@@ -28,8 +28,10 @@ def jump() -> Clip:
     load = keyed(time, {TAKE_OFF: 1, 0.9: 0.1, 1.1: 0.1, TOUCH_DOWN: 1})
 
     # The hips go back as the chest goes forward, which keeps the weight over the feet.
-    forward = from_standing({CROUCH: -0.1, TAKE_OFF: 0.02, TOUCH_DOWN: 0.02, SQUASH + 0.03: -0.08})
-    lean = from_standing({CROUCH: 42, TAKE_OFF: 8, 0.92: -3, TOUCH_DOWN: 8, SQUASH + 0.05: 32})
+    forward = from_standing(
+        {0.1: -0.006, CROUCH: -0.1, TAKE_OFF: 0.02, TOUCH_DOWN: 0.02, SQUASH + 0.03: -0.08}
+    )
+    lean = from_standing({0.1: 2.5, CROUCH: 42, TAKE_OFF: 8, 0.92: -3, TOUCH_DOWN: 8, SQUASH + 0.05: 32})
     trunk = Trunk(
         HIPS + vector(0, _rise(time), forward),
         pelvis=Turn(0.65 * lean),
@@ -39,9 +41,11 @@ def jump() -> Clip:
     foot = _carried(time, trunk, FOOT._replace(pitch=pitch, load=load))
     arm = ARM._replace(
         flexion=ARM.flexion
-        + from_standing({0.42: -48, 0.6: 5, TAKE_OFF: 95, 0.95: 140, TOUCH_DOWN: 70, 1.55: 30, 1.9: -3}),
-        abduction=ARM.abduction + from_standing({0.42: 3, 0.62: 3, APEX: 14, TOUCH_DOWN: 16, 1.6: 4}),
-        twist=ARM.twist + from_standing({0.6: 0, APEX: 30, SQUASH: 8}),
+        + from_standing(
+            {0.1: -3, 0.42: -48, 0.6: 5, TAKE_OFF: 95, 0.95: 140, TOUCH_DOWN: 70, 1.55: 30, 1.9: -3}
+        ),
+        abduction=ARM.abduction + from_standing({0.42: 4, 0.62: 7, APEX: 14, TOUCH_DOWN: 16, 1.6: 11}),
+        twist=ARM.twist + from_standing({0.6: 0, APEX: 30, SQUASH: -2}),
         elbow=ARM.elbow + from_standing({0.45: -4, TAKE_OFF: 42, APEX: 14, SQUASH: 36}),
         curl=ARM.curl + from_standing({CROUCH: 12, APEX: -14, SQUASH: 6}),
     )
@@ -64,10 +68,11 @@ def _rise(time: Floats) -> Floats:
     speed = GRAVITY * (APEX - TAKE_OFF)
     keys = [  # Time, height and speed.
         (0, 0, 0),
-        (CROUCH, -0.25, 0),
+        (0.25, -0.11, -0.85),
+        (CROUCH, -0.26, 0),
         (TAKE_OFF, TIPTOE, speed),
         (TOUCH_DOWN, TIPTOE, -speed),
-        (SQUASH, -0.19, 0),
+        (SQUASH, -0.2, 0),
         (END - 0.2, -0.012, 0.17),
         (END, 0, 0),
     ]

@@ -1,8 +1,8 @@
 """One stride of walking and one of running, along +Z from the left heel's strike.
 
-The legs' angles and the pelvis's list are rounded landmarks of two recordings published with OpenSim, in
+The legs' angles are rounded landmarks of two recordings published with OpenSim, in
 github.com/opensim-org/opensim-models: Gait2392_Simbody/Tutorial1/normal.mot for the walk, and
-Pipelines/Hamner/outputReference/ResultsIK/subject02_running_ik.mot for the run. The rest is set by eye.
+Pipelines/Hamner/outputReference/ResultsIK/subject02_running_ik.mot for the run. The rest is procedural.
 """
 
 from collections.abc import Callable
@@ -38,7 +38,21 @@ RUN = Gait(
     toe_off=34,
     clearance=0.06,
     hip={0: 29, 8: 32, 16: 22, 25: 0, 33: -20, 40: -28, 50: -20, 58: -4, 68: 22, 75: 40, 83: 45, 90: 40},
-    knee={0: 22, 8: 46, 16: 55, 25: 37, 33: 16, 40: 18, 50: 53, 58: 85, 68: 103, 75: 95, 83: 69, 90: 36},
+    knee={
+        0: 24,
+        8: 44,
+        16: 55,
+        25: 37,
+        33: 16,
+        40: 18,
+        50: 53,
+        58: 85,
+        68: 103,
+        75: 95,
+        83: 68,
+        90: 36,
+        95: 23,
+    },
     ankle={0: 7, 8: 16, 16: 24, 25: 22, 33: -2, 40: -25, 50: -22, 58: -15, 68: -1, 75: 7, 83: 10, 90: 7},
 )
 
@@ -88,10 +102,10 @@ def run() -> Clip:
 
     def arm(phase: Floats) -> Arm:
         return Arm(
-            flexion=-12 + 32 * swing(phase, peak=0.4),
-            abduction=15 - 3 * swing(phase, peak=0.4),
-            twist=18 + 7 * swing(phase, peak=0.4),
-            elbow=90 + 13 * swing(phase, peak=0.42) + 5 * swing(2 * phase, peak=0.85),
+            flexion=-11 + 32 * swing(phase, peak=0.4),
+            abduction=16 - 4 * swing(phase, peak=0.4),
+            twist=10 + 7 * swing(phase, peak=0.4),
+            elbow=98 + 12 * swing(phase, peak=0.42) + 5 * swing(2 * phase, peak=0.85),
             deviation=5 * swing(phase, peak=0.52),
             curl=58,
         )

@@ -90,7 +90,7 @@ def pose(trunk: Trunk, arms: tuple[Arm, Arm], feet: tuple[Foot, Foot]) -> Pose:
 
 def mirrored(q: Floats, side: str) -> Floats:
     """A rotation of the left side, made fit for `side`."""
-    return q * np.array([1, 1, SIDES[side], SIDES[side]])
+    return np.asarray(q * [1, 1, SIDES[side], SIDES[side]])
 
 
 def hip_joint(position: Floats, pelvis: Floats) -> Floats:
@@ -133,7 +133,7 @@ def _arm(arm: Arm) -> Rotations:
     upper = _euler("XZX", -arm.flexion, arm.abduction - 90, arm.twist)
     # The collarbone follows the arm, and most of all upward.
     _, up, forward = np.moveaxis(quat.rotate(upper, [1, 0, 0]), -1, 0)
-    collarbone = _euler("YZ", -10 * forward, 14 * up + 7 * up**2)
+    collarbone = _euler("YZ", -10 * forward, 15 * up + 5 * up**2)
     return {
         "Shoulder": collarbone,
         "Arm": _relative(collarbone, upper),

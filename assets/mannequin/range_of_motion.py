@@ -33,7 +33,7 @@ def range_of_motion() -> Clip:
 def _arm(time: Floats, clip_time: Floats) -> Arm:
     """Out to the side; bend the elbow; twist the upper arm; (twist the wrist;) reach up."""
     # Both arms stay clear of the body while the legs and the spine work.
-    resting = toward(ARM, during(clip_time, LEGS["Left"] - 0.2, NECK + 0.3, fade=0.8), abduction=35)
+    resting = toward(ARM, during(clip_time, LEGS["Left"] - 0.2, NECK + 1, fade=0.8), abduction=45)
     return toward(
         resting,
         during(time, 0, 5.3, fade=0.7),

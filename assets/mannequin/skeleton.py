@@ -30,7 +30,7 @@ _LEFT_LEG: dict[str, tuple[str, Point]] = {
     "UpLeg": ("Hips", (0.09, 0.92, 0)),
     "Leg": ("UpLeg", (0.09, 0.495, 0)),
     "Foot": ("Leg", (0.09, 0.08, 0)),
-    "ToeBase": ("Foot", (0.09, 0.025, 0.13)),
+    "ToeBase": ("Foot", (0.09, 0.015, 0.13)),
 }
 _TIPS: dict[str, Point] = {
     "Head": (0, 0.17, 0),

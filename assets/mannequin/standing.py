@@ -60,7 +60,7 @@ def wave() -> Clip:
         flexion=28,
         abduction=62 + 3 * waving * swing(beat, peak=-0.08),
         twist=-58 - 5 * waving * swing(beat),
-        pronation=78,
+        pronation=10,
         wrist=-10,
         deviation=14 * waving * swing(beat, peak=0.14),
     )
