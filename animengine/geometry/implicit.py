@@ -133,7 +133,10 @@ def _distance(table: Floats, sections: Floats, shape: int, u: float, v: float, w
     w = (over / c) ** 2 + 1e-12
     square = table[shape, _SQUARENESS]
     level = math.sqrt((1.0 - square) * (u + v) + square * math.sqrt(u * u + v * v) + w)
-    return (level - 1.0) * math.sqrt((u + v + w) / (u / (a * a) + v / (b * b) + w / (c * c)))
+    distance = (level - 1.0) * math.sqrt((u + v + w) / (u / (a * a) + v / (b * b) + w / (c * c)))
+    if level < 1.0:  # Deep in a flat shape, the nearest surface is not the one straight out from the axis.
+        return max(distance, -min(a, b) * math.sqrt(1.0 - level * level))
+    return distance
 
 
 @kernel

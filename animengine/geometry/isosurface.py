@@ -17,7 +17,7 @@ from animengine.geometry.implicit import Field
 _BITS = 20  # A lattice point is one integer, with this many bits for each coordinate.
 _SIDE = 1 << (_BITS - 2)
 _SHIFTS = np.array([0, _BITS, 2 * _BITS])
-_LONGEST_TO_WANTED = 2.1  # A tetrahedron's longest edge, over the edge length wanted of the mesh.
+_LONGEST_TO_WANTED = 2.6  # A tetrahedron's longest edge, over the edge length wanted of the mesh.
 # A split implies its parents' splits while the longest edge allowed changes by under 0.309 of the distance.
 _GRADING = 0.3 / _LONGEST_TO_WANTED
 # For the corner that shares the longest edge with corner 0: that edge's length and the radius about its
@@ -39,8 +39,9 @@ def isosurface(field: Field) -> tuple[Floats, Ints]:
     """Positions and outward faces: manifold and closed, but with triangles of any shape."""
     unit = float((field.high - field.low).max()) / _SIDE
     # The field only estimates distance. If it overstated one, a cell was skipped and left a hole.
-    for caution in (1.25, 2.5, 8.0):
-        positions, faces = _march(field, _tetrahedra(field, unit, caution), unit)
+    for caution in (1.6, 3.0, 8.0):
+        cells, keys, values = _tetrahedra(field, unit, caution)
+        positions, faces = _march(cells, field.low + unit * _coordinates(keys), values)
         tails, heads = faces.ravel(), faces[:, [1, 2, 0]].ravel()
         if np.array_equal(np.sort(tails << 32 | heads), np.sort(heads << 32 | tails)):
             return positions, faces
@@ -63,31 +64,29 @@ def _distinct(keys: Ints) -> tuple[Ints, Ints]:
     return keys[is_first], inverse
 
 
-def _tetrahedra(field: Field, unit: float, caution: float) -> Ints:
-    """(count, 4) the lattice points of the smallest tetrahedra that may touch the surface."""
-    cells = np.array([np.cumsum([0, *steps]) for steps in itertools.permutations(_SIDE << _SHIFTS)])
+def _tetrahedra(field: Field, unit: float, caution: float) -> tuple[Ints, Ints, Floats]:
+    """The smallest tetrahedra (count, 4) near the surface, and the lattice points and distances they index."""
+    paths = np.array([np.cumsum([0, *steps]) for steps in itertools.permutations(_SIDE << _SHIFTS)])
+    keys, cells = _distinct(paths.ravel())
+    cells, values = cells.reshape(-1, 4), np.full(len(keys), unit * _SIDE)  # The cube's corners are outside.
     finished = []
     for level in range(3 * (_BITS - 2)):
         if not len(cells):
             break
         corner, side = 3 - level % 3, unit * (_SIDE >> level // 3)
         length, radius, halves = _BISECTIONS[corner]
-        middles = (cells[:, 0] + cells[:, corner]) >> 1
-        points, index = _distinct(middles)
+        middles, index = _distinct((keys[cells[:, 0]] + keys[cells[:, corner]]) >> 1)
         reach = caution * radius * side
-        sample = field.sample(field.low + unit * _coordinates(points), reach=reach, grading=_GRADING)
-        near = (np.abs(sample.distance) < reach)[index]
-        split = (length * side > _LONGEST_TO_WANTED * sample.edge)[index]
-        finished.append(cells[near & ~split])
-        cells = np.column_stack([cells, middles])[near & split][:, halves].reshape(-1, 4)
-    return np.concatenate([*finished, cells])
+        sample = field.sample(field.low + unit * _coordinates(middles), reach=reach, grading=_GRADING)
+        split = length * side > _LONGEST_TO_WANTED * sample.edge
+        finished.append(cells[~split[index]])
+        going_on = (split & (np.abs(sample.distance) < reach))[index]
+        cells = np.column_stack([cells[going_on], len(keys) + index[going_on]])[:, halves].reshape(-1, 4)
+        keys, values = np.concatenate([keys, middles]), np.concatenate([values, sample.distance])
+    return np.concatenate([*finished, cells]), keys, values
 
 
-def _march(field: Field, cells: Ints, unit: float) -> tuple[Floats, Ints]:
-    keys, index = _distinct(cells.ravel())
-    points = field.low + unit * _coordinates(keys)
-    values = field.sample(points, reach=field.longest_edge).distance
-    corners = index.reshape(-1, 4)
+def _march(corners: Ints, points: Floats, values: Floats) -> tuple[Floats, Ints]:
     counts = (values < 0)[corners].sum(axis=1)
     crossings = []
     for count, triangles in _TRIANGLES.items():

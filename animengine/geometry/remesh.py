@@ -13,7 +13,7 @@ from animengine.geometry.implicit import Field
 from animengine.geometry.normals import face_area_vectors, vertex_normals
 
 _SHORT, _LONG = 0.78, 1.45  # The range of edge lengths to keep, relative to the wanted length.
-_ROUNDS = (0.6, 0.9, 1.0, 1.0, 1.0, 1.0)  # How much of `_SHORT` each round collapses up to.
+_ROUNDS = (0.65, 0.95, 1.0, 1.0, 1.0)  # How much of `_SHORT` each round collapses up to.
 _SLIVER = 0.3  # Triangles of a lower quality than this (1 is equilateral) are smoothed away.
 
 
@@ -83,14 +83,17 @@ def _projected(field: Field, positions: Floats, wanted: Floats) -> Floats:
 def _without_slivers(positions: Floats, tails: Ints, wanted: Floats) -> Floats:
     """Leave the surface where a crease sharper than the mesh has squeezed or folded triangles."""
     faces = tails.reshape(-1, 3)
+    suspects = faces
     for _ in range(12):
-        facing = np.einsum(
-            "ij,ikj->ik", face_area_vectors(positions, faces), vertex_normals(positions, faces)[faces]
-        )
-        bad = faces[(triangle_quality(positions, faces) < _SLIVER) | (facing <= 0).any(axis=1)]
+        ring = faces[np.isin(faces, suspects).any(axis=1)]
+        facing = face_area_vectors(positions, suspects)[:, None] * vertex_normals(positions, ring)[suspects]
+        bad = suspects[
+            (triangle_quality(positions, suspects) < _SLIVER) | (facing.sum(axis=2) <= 0).any(axis=1)
+        ]
         if not len(bad):
             break
         positions[bad] += 0.6 * _to_centres(positions, tails, wanted)[bad]
+        suspects = faces[np.isin(faces, bad).any(axis=1)]
     return positions
 
 

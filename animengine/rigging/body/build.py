@@ -1,11 +1,7 @@
 """From a skeleton to a skinned mesh: pose it, sculpt around it, mesh the sculpture, weigh the vertices."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from animengine.animation.clip import Clip
-from animengine.animation.skeleton import Skeleton
 from animengine.geometry.implicit import Field
 from animengine.geometry.isosurface import isosurface
 from animengine.geometry.remesh import remesh
@@ -13,14 +9,15 @@ from animengine.math import transform
 from animengine.rigging.body.creature import sculpt_creature
 from animengine.rigging.body.figure import sculpt_figure
 from animengine.rigging.body.sculpture import Sculpture
-from animengine.rigging.body.stance import Stance, sample_motion
+from animengine.rigging.body.stance import Stance
 from animengine.rigging.body.weights import skin_weights
-from animengine.rigging.humanoid import NotHumanoidError, find_humanoid
+from animengine.rigging.humanoid import NotHumanoidError, recognise
+from animengine.rigging.survey import Survey
 from animengine.skinning.character import Character
 from animengine.skinning.material import Material, Part
 from animengine.skinning.mesh import Mesh
 
-CLAY = (0.72, 0.36, 0.19)  # Linear RGB: warm, to stand out from a grey floor and a blue sky.
+CLAY = (0.80, 0.27, 0.085)  # Linear RGB: warm, to stand out from a grey floor and a blue sky.
 _MOST_VERTICES = 13_000  # A target, which the mesh may pass by a tenth.
 
 
@@ -32,7 +29,7 @@ def add_body(character: Character, *, color: tuple[float, float, float] = CLAY) 
     """
     if np.shape(color) != (3,) or not all(0 <= channel <= 1 for channel in color):
         raise ValueError(f"A colour is red, green and blue, each from 0 to 1, not {color!r}.")
-    stance, sculpture = _sculpt(character.skeleton, character.clips)
+    stance, sculpture = _sculpt(Survey(character.skeleton, character.clips))
     field = Field([piece.shape for piece in sculpture.pieces], longest_edge=sculpture.longest_edge)
     positions, faces = remesh(field, *isosurface(field), vertices=_MOST_VERTICES)
     joints, weights = skin_weights(sculpture, positions, faces, field.sample(positions, reach=0).nearest)
@@ -49,10 +46,9 @@ def add_body(character: Character, *, color: tuple[float, float, float] = CLAY) 
     return character.replace(mesh=mesh)
 
 
-def _sculpt(skeleton: Skeleton, clips: Sequence[Clip]) -> tuple[Stance, Sculpture]:
-    motion = sample_motion(skeleton, clips)
+def _sculpt(survey: Survey) -> tuple[Stance, Sculpture]:
     try:
-        humanoid = find_humanoid(skeleton, clips)
+        humanoid = recognise(survey, {})
     except NotHumanoidError:
-        return sculpt_creature(motion)
-    return sculpt_figure(humanoid, motion)
+        return sculpt_creature(survey)
+    return sculpt_figure(humanoid, survey)

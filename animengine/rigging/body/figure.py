@@ -4,23 +4,23 @@ import math
 
 import numpy as np
 
-from animengine.rigging.body.hands import FINGERS, add_hand
+from animengine.rigging.body.hands import Hand, digits_of
 from animengine.rigging.body.limbs import add_arm, add_foot, add_leg
 from animengine.rigging.body.sculpture import FORWARD, LEFT, Sculpture, length, unit
-from animengine.rigging.body.stance import Motion, Stance
+from animengine.rigging.body.stance import Stance, usual_pose
 from animengine.rigging.body.trunk import add_head, add_trunk
 from animengine.rigging.humanoid import Humanoid
+from animengine.rigging.survey import Survey
 
 _SIDES = {"left": 1.0, "right": -1.0}
 _ANKLE_TO_SHOULDER = 1.345  # Metres, in the studio.
 _ARM_DROP = math.radians(38)  # Below level: halfway to where arms mostly are, and clear of the ribs.
 _LEG_SPREAD = math.radians(10)
-_LONGEST_EDGE = 0.0165
-_SEGMENTS = ("metacarpal", "proximal", "intermediate", "distal")
+_LONGEST_EDGE = 0.0175
 
 
-def sculpt_figure(humanoid: Humanoid, motion: Motion) -> tuple[Stance, Sculpture]:
-    stance = _spread_stance(humanoid, motion)
+def sculpt_figure(humanoid: Humanoid, survey: Survey) -> tuple[Stance, Sculpture]:
+    stance = _spread_stance(humanoid, survey)
     sculpture = Sculpture(_LONGEST_EDGE)
     add_trunk(sculpture, stance, humanoid)
     add_head(sculpture, stance, humanoid)
@@ -35,17 +35,17 @@ def sculpt_figure(humanoid: Humanoid, motion: Motion) -> tuple[Stance, Sculpture
         add_arm(sculpture, stance, joints, sign)
         along = unit(stance.points[joints["hand"]] - stance.points[joints["lower_arm"]], sign * LEFT)
         axes = np.array([FORWARD, unit(sign * np.cross(FORWARD, along)), along])
-        add_hand(sculpture, stance, joints["hand"], _digits(stance, joints), axes)
+        Hand(sculpture, stance, joints["hand"], axes).sculpt(digits_of(survey, joints))
     return stance, sculpture
 
 
-def _spread_stance(humanoid: Humanoid, motion: Motion) -> Stance:
+def _spread_stance(humanoid: Humanoid, survey: Survey) -> Stance:
     """An A-pose with the feet apart and flat, and with the bone lengths that the clips use."""
-    t_pose, joints = humanoid.t_pose, humanoid.joints
-    translations = motion.usual.translations.copy()
-    carriers = Stance(t_pose).path(-1, joints["hips"])  # Their translations are travel, not bone lengths.
+    t_pose, joints, usual = humanoid.t_pose, humanoid.joints, usual_pose(survey)
+    translations = usual.translations.copy()
+    carriers = survey.lineage(joints["hips"])  # Their translations are travel, not bone lengths.
     translations[carriers] = t_pose.translations[carriers]
-    stance = Stance(t_pose.replace(translations=translations, scales=motion.usual.scales))
+    stance = Stance(t_pose.replace(translations=translations, scales=usual.scales))
     hips, knees, ankles, shoulders = (
         stance.points[[joints[f"left_{part}"], joints[f"right_{part}"]]].mean(axis=0)
         for part in ("upper_leg", "lower_leg", "foot", "upper_arm")
@@ -57,13 +57,3 @@ def _spread_stance(humanoid: Humanoid, motion: Motion) -> Stance:
         rotvecs = sign * np.outer(list(turns.values()), FORWARD)
         stance.turn([joints[f"{side}_{part}"] for part in turns], rotvecs)
     return stance
-
-
-def _digits(stance: Stance, joints: dict[str, int]) -> dict[str, list[int]]:
-    """For each finger that the skeleton has, the nodes from its first knuckle to its tip."""
-    digits = {}
-    for finger in FINGERS:
-        found = [joints[name] for part in _SEGMENTS if (name := f"{finger}_{part}") in joints]
-        if found:
-            digits[finger] = stance.path(found[0], stance.farthest_below(found[-1]))
-    return digits

@@ -6,158 +6,184 @@ and towards the fingertips.
 
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from animengine._arrays import Floats
 from animengine.geometry.implicit import Loft
-from animengine.rigging.body.sculpture import Cut, Flesh, Sculpture, length, rod, unit
+from animengine.rigging.body.sculpture import Cut, Flesh, Sculpture, frame, length, rod, unit
 from animengine.rigging.body.stance import Stance
+from animengine.rigging.fingers import SEGMENTS
+from animengine.rigging.survey import Survey
 
 FINGERS = ("thumb", "index", "middle", "ring", "little")
-_FAN = math.radians(13)  # Between neighbouring fingers, in the bind pose.
-_THUMB_DIRECTION = (0.76, -0.25, 0.60)
-_PALM_LENGTH, _KNUCKLE_SPACING, _FINGER_LENGTH = 0.092, 0.021, 0.085
-_FINGER_RADIUS = 0.0088
-_IDLE_THUMB = ((0.016, -0.006, 0.022), (0.041, -0.016, 0.054), (0.052, -0.023, 0.082), (0.056, -0.027, 0.102))
-# Place along the hand; half width, half thickness; the middle's offset. The fingers droop a little.
-_MITTEN = (
-    (0.060, 0.038, 0.0125, 0.000, 0.000),
-    (0.100, 0.040, 0.0115, 0.000, -0.001),
-    (0.140, 0.037, 0.0095, 0.002, -0.009),
-    (0.182, 0.029, 0.0075, 0.005, -0.026),
-)
+Digits = Mapping[
+    str, list[int]
+]  # For each finger that there is, the nodes from its first knuckle to its tip.
+
+_FAN = math.radians(15)  # Between neighbouring fingers, in the bind pose.
+_THUMB_DIRECTION = (0.80, -0.25, 0.55)
+_PALM_LENGTH, _FINGER_LENGTH, _FINGER_RADIUS = 0.092, 0.085, 0.009
+_IDLE_THUMB = ((0.017, -0.006, 0.024), (0.041, -0.014, 0.052), (0.058, -0.021, 0.078), (0.066, -0.026, 0.098))
+_IDLE_FINGERS = ((0.028, 0.080), (0.009, 0.089), (-0.010, 0.082), (-0.028, 0.064))  # Side by side; length.
 
 
-def add_hand(
-    sculpture: Sculpture,
-    stance: Stance,
-    wrist: int,
-    digits: Mapping[str, list[int]],
-    axes: Floats,
-    *,
-    size: float = 1.0,
-) -> None:
-    """Spread the fingers, and sculpt a hand `size` times as large as a man's.
-
-    `digits` holds the nodes along each finger that there is, and `axes` the three directions, as rows.
-    """
-    origin = stance.points[wrist]
-    digits = {name: _knuckles(stance, nodes, origin, name, size) for name, nodes in digits.items()}
-    fingers = [nodes for name in FINGERS[1:] if len(nodes := digits.get(name, [])) > 0]
-    if len(fingers) >= 2:
-        _add_fingers(sculpture, stance, wrist, fingers, axes, size)
-    else:
-        _add_mitten(sculpture, stance, wrist, fingers[0] if fingers else [], axes, size)
-    if thumb := digits.get("thumb"):
-        line = _straighten(stance, thumb, unit(np.array(_THUMB_DIRECTION) @ axes), 0.03 * size)
-    else:
-        line, thumb = origin + size * np.array(_IDLE_THUMB) @ axes, []
-    reach = np.linalg.norm(line - origin, axis=1) / size
-    radii = size * np.interp(reach, [0.03, 0.07, 0.12], [0.0165, 0.0118, 0.0088])
-    root = origin + size * np.array(_IDLE_THUMB[0]) @ axes
-    sculpture.add(Flesh(wrist, 0.01 * size), rod(root, line[0], [0.016 * size, radii[0]], blend=0.012 * size))
-    _add_digit(sculpture, stance, wrist, thumb, line, radii, 0.012 * size)
+def digits_of(survey: Survey, joints: Mapping[str, int]) -> dict[str, list[int]]:
+    """From one hand's `joints` by part, such as "index_proximal"."""
+    digits = {}
+    for finger in FINGERS:
+        found = [joints[name] for part in SEGMENTS[finger] if (name := f"{finger}_{part}") in joints]
+        if found:
+            digits[finger] = survey.longest_path(found[0])
+    return digits
 
 
-def _knuckles(stance: Stance, nodes: list[int], wrist: Floats, name: str, size: float) -> list[int]:
-    """The nodes of a finger that lie outside the palm. None, if it is a stub that only marks a direction."""
-    reach = np.linalg.norm(stance.points[nodes] - wrist, axis=1) / size
-    if name == "thumb":
-        return nodes if reach[-1] > 0.07 else []
-    outside = [node for node, distance in zip(nodes, reach, strict=True) if distance > 0.055]
-    return outside if outside and outside[0] < len(stance.pose.skeleton) else []
+def hand_size(stance: Stance, wrist: int, digits: Digits) -> float:
+    """How many times as large as a man's a hand with four fingers is."""
+    knuckles = stance.points[[digits[name][0] for name in FINGERS[1:]]]
+    return length(knuckles.mean(axis=0) - stance.points[wrist]) / (0.95 * _PALM_LENGTH)
 
 
-def _straighten(stance: Stance, nodes: list[int], direction: Floats, last_bone: float) -> Floats:
-    """Point a finger in `direction`. Returns its nodes' places, and a tip if the skeleton has none."""
-    for joint, child in pairwise(nodes):
-        stance.aim(joint, child, direction)
-    line = stance.points[nodes]
-    if nodes[-1] < len(stance.pose.skeleton) and len(nodes) < 4:
-        line = np.vstack([line, line[-1] + last_bone * direction])
-    return line
+def add_lone_hand(sculpture: Sculpture, stance: Stance, wrist: int, digits: Digits) -> None:
+    """A hand with five fingers and no humanoid to say which way it faces."""
+    origin, size = stance.points[wrist], hand_size(stance, wrist, digits)
+    knuckles = stance.points[[digits[name][0] for name in FINGERS[1:]]] - origin
+    axes = frame(knuckles.mean(axis=0), unit(knuckles[0] - knuckles[-1]))
+    tips = stance.points[[nodes[-1] for nodes in digits.values()]] - origin
+    if (tips @ axes[1]).sum() > 0:  # Fingers curl towards the palm.
+        axes[1] *= -1
+    hand = Hand(sculpture, stance, wrist, axes, size)
+    stump = hand.at([(0, 0, -0.022), (0, 0, 0)])
+    radii = size * np.array([(0.027, 0.019), (0.026, 0.018)])
+    sculpture.add(
+        Flesh(wrist, 0.012 * size), rod(stump[0], stump[1], radii, blend=0.01 * size, across=axes[0])
+    )
+    hand.sculpt(digits)
 
 
-def _add_fingers(
-    sculpture: Sculpture, stance: Stance, wrist: int, fingers: list[list[int]], axes: Floats, size: float
-) -> None:
-    origin = stance.points[wrist]
-    fingers = sorted(fingers, key=lambda nodes: -(stance.points[nodes[0]] @ axes[0]))
-    knuckles = (stance.points[[nodes[0] for nodes in fingers]] - origin) @ axes.T
-    spacing = np.ptp(knuckles[:, 0]) / (len(fingers) - 1)
-    radius = float(np.clip(0.43 * spacing, 0.75 * _FINGER_RADIUS * size, 1.15 * _FINGER_RADIUS * size))
-    x, y, z = knuckles.mean(axis=0)
-    half_width = max(np.ptp(knuckles[:, 0]) / 2 + radius, 0.03 * size)
-    _add_palm(sculpture, wrist, origin, axes, np.array([x, y, max(z, 0.04 * size)]), half_width, size)
-    for rank, nodes in enumerate(fingers):
-        angle = _FAN * ((len(fingers) - 1) / 2 - rank - 0.3)
-        direction = math.sin(angle) * axes[0] + math.cos(angle) * axes[2]
-        missing = _FINGER_LENGTH * size - length(stance.points[nodes[-1]] - stance.points[nodes[0]])
-        line = _straighten(stance, nodes, direction, max(0.8 * missing, 0.018 * size))
-        heel = origin + 0.35 * (line[0] - origin)
-        palm = Flesh(int(stance.parents[nodes[0]]), 0.008 * size)
-        sculpture.add(palm, rod(heel, line[0], [1.2 * radius, 1.1 * radius], blend=0.008 * size))
-        # A finger is one shape, so that it does not swell at each knuckle.
-        tip = line[-1] - 0.4 * radius * direction
-        cuts = [
-            Cut(node, stance.points[node], direction) for node in nodes if node < len(stance.pose.skeleton)
-        ]
-        shape = rod(
-            line[0], tip, radius * np.array([1, 0.97, 0.9, 0.8]), blend=0.004 * size, edge=0.62 * radius
+@dataclass(frozen=True)
+class Hand:
+    """Spreads a hand's fingers in the stance, and adds its shapes to the sculpture."""
+
+    sculpture: Sculpture
+    stance: Stance
+    wrist: int
+    axes: Floats  # (3, 3) the three directions, as rows.
+    size: float = 1.0
+
+    def sculpt(self, digits: Digits) -> None:
+        fingers = [nodes for name in FINGERS[1:] if (nodes := self._outside_palm(digits.get(name, [])))]
+        if len(fingers) >= 2:
+            self._add_fingers(fingers)
+        else:
+            self._add_closed_fingers(fingers[0] if fingers else [])
+        thumb = digits.get("thumb", [])
+        # A stub that ends inside the palm only marks a direction.
+        self._add_thumb(thumb if thumb and length(self._local(thumb[-1:])) > 0.07 else [])
+
+    def at(self, places: ArrayLike) -> Floats:
+        """From the hand's own metres to the studio."""
+        return np.asarray(self.stance.points[self.wrist] + self.size * np.asarray(places) @ self.axes)
+
+    def _local(self, nodes: list[int]) -> Floats:
+        return np.asarray(
+            (self.stance.points[nodes] - self.stance.points[self.wrist]) @ self.axes.T / self.size
         )
-        sculpture.add(Flesh(palm.joint, 0.6 * radius, cuts[:3]), shape)
 
+    def _is_joint(self, node: int) -> bool:
+        return node < len(self.stance.pose.skeleton)
 
-def _add_palm(
-    sculpture: Sculpture,
-    wrist: int,
-    origin: Floats,
-    axes: Floats,
-    end: Floats,
-    half_width: float,
-    size: float,
-) -> None:
-    x, y, z = end
-    sections = np.array(
-        [
-            (-0.02 * size, 0.023 * size, 0.015 * size, 0, 0),
-            (0.35 * z, 0.88 * half_width, 0.0165 * size, 0.4 * x, 0.35 * y - 0.002 * size),
-            (0.75 * z, half_width, 0.014 * size, 0.8 * x, 0.75 * y - 0.001 * size),
-            (z + 0.012 * size, half_width, 0.011 * size, x, y),
+    def _outside_palm(self, nodes: list[int]) -> list[int]:
+        outside = [node for node in nodes if length(self._local([node])) > 0.055]
+        return outside if outside and self._is_joint(outside[0]) else []
+
+    def _straighten(self, nodes: list[int], direction: Floats) -> list[Cut]:
+        """Point a finger in `direction`, and cut it at each knuckle."""
+        for joint, child in pairwise(nodes):
+            self.stance.aim(joint, child, direction)
+        return [Cut(node, self.stance.points[node], direction) for node in nodes[:3] if self._is_joint(node)]
+
+    def _tip(self, nodes: list[int], direction: Floats, usual_length: float) -> Floats:
+        """Where a straight finger ends, which is beyond its last joint if nothing marks the tip."""
+        first, last = self.stance.points[[nodes[0], nodes[-1]]]
+        before = self.stance.points[nodes[-2:][0]]
+        marked = len(nodes) > 3 or not self._is_joint(nodes[-1])
+        if marked and (len(nodes) > 4 or length(last - before) > 0.004 * self.size):
+            return np.asarray(first + max(length(last - first), 0.5 * usual_length * self.size) * direction)
+        return np.asarray(
+            last + max(0.8 * (usual_length * self.size - length(last - first)), 0.02 * self.size) * direction
+        )
+
+    def _loft(self, sections: ArrayLike, caps: tuple[float, float], blend: float, edge: float) -> Loft:
+        size = self.size
+        scaled = (size * caps[0], size * caps[1]), size * blend, size * edge
+        return Loft(self.stance.points[self.wrist], self.axes, size * np.asarray(sections), *scaled)
+
+    def _add_palm(self, end: ArrayLike, half_width: float) -> None:
+        x, y, z = np.asarray(end)
+        sections = [
+            (-0.02, 0.023, 0.015, 0, 0),
+            (0.38 * z, 0.88 * half_width, 0.0165, 0.4 * x, 0.38 * y - 0.002),
+            (0.75 * z, half_width, 0.014, 0.8 * x, 0.75 * y - 0.001),
+            (z + 0.014, half_width, 0.0115, x, y),
         ]
-    )
-    shape = Loft(origin, axes, sections, (0.02 * size, 0.016 * size), 0.008 * size, 0.009 * size, 0.4)
-    sculpture.add(Flesh(wrist, 0.012 * size), shape)
+        palm = self._loft(sections, (0.02, 0.018), 0.008, 0.009)._replace(squareness=0.4)
+        self.sculpture.add(Flesh(self.wrist, 0.012 * self.size), palm)
 
+    def _add_fingers(self, fingers: list[list[int]]) -> None:
+        fingers = sorted(fingers, key=lambda nodes: -self._local(nodes[:1])[0, 0])
+        knuckles = self._local([nodes[0] for nodes in fingers])
+        width = float(np.ptp(knuckles[:, 0]))
+        radius = float(
+            np.clip(0.42 * width / (len(fingers) - 1), 0.75 * _FINGER_RADIUS, 1.1 * _FINGER_RADIUS)
+        )
+        self._add_palm(np.maximum(knuckles.mean(axis=0), (-1, -1, 0.04)), max(width / 2 + radius, 0.03))
+        radius *= self.size
+        for rank, nodes in enumerate(fingers):
+            angle = _FAN * ((len(fingers) - 1) / 2 - rank - 0.3)
+            direction = math.sin(angle) * self.axes[0] + math.cos(angle) * self.axes[2]
+            cuts = self._straighten(nodes, direction)
+            knuckle, tip = cuts[0].point, self._tip(nodes, direction, _FINGER_LENGTH)
+            flesh = Flesh(int(self.stance.parents[nodes[0]]), 0.7 * radius, cuts)
+            heel = self.at(0.4 * knuckles[rank])
+            # A finger is one shape, so that it does not swell at each knuckle.
+            radii = radius * np.array([1, 1, 0.93, 0.84])
+            self.sculpture.add(
+                flesh,
+                rod(heel, knuckle, [1.2 * radius, radius], blend=0.7 * radius),
+                rod(knuckle, tip - 0.4 * radius * direction, radii, blend=0.5 * radius, edge=0.6 * radius),
+            )
 
-def _add_mitten(
-    sculpture: Sculpture, stance: Stance, wrist: int, finger: list[int], axes: Floats, size: float
-) -> None:
-    """The four fingers as one, moved by the only finger that there is, or else by the wrist."""
-    origin = stance.points[wrist]
-    if finger:
-        _straighten(stance, finger, axes[2], 0)
-    _add_palm(sculpture, wrist, origin, axes, np.array([0, 0, _PALM_LENGTH * size]), 0.039 * size, size)
-    cuts = [Cut(node, stance.points[node], axes[2]) for node in finger if node < len(stance.pose.skeleton)]
-    shape = Loft(
-        origin, axes, size * np.array(_MITTEN), (0.02 * size, 0.03 * size), 0.003 * size, 0.007 * size
-    )
-    sculpture.add(Flesh(wrist, 0.008 * size, cuts), shape._replace(squareness=0.6))
+    def _add_closed_fingers(self, finger: list[int]) -> None:
+        """Four fingers held together and a little bent, moved by the only one that there is or by the wrist."""
+        flesh = Flesh(self.wrist, 0.008 * self.size, self._straighten(finger, self.axes[2]))
+        self._add_palm((0, 0, _PALM_LENGTH), 0.039)
+        shares = np.array([-0.3, 0, 0.35, 0.7, 1])
+        for side, span in _IDLE_FINGERS:
+            reach = span * shares
+            droop = -3.2 * np.maximum(reach, 0) ** 2
+            widths, depths = 0.0118 - 0.001 * shares, 0.0098 - 0.0022 * shares
+            sections = [_PALM_LENGTH + reach, widths, depths, side * (1 - 2.2 * np.abs(reach)), droop]
+            self.sculpture.add(flesh, self._loft(np.column_stack(sections), (0.01, 0.011), 0.003, 0.0055))
 
-
-def _add_digit(
-    sculpture: Sculpture,
-    stance: Stance,
-    wrist: int,
-    nodes: list[int],
-    line: Floats,
-    radii: Floats,
-    blend: float,
-) -> None:
-    direction = unit(line[-1] - line[0])
-    cuts = [Cut(node, stance.points[node], direction) for node in nodes if node < len(stance.pose.skeleton)]
-    for k in range(len(line) - 1):
-        shape = rod(line[k], line[k + 1], radii[k : k + 2], blend=blend if k == 0 else blend / 6)
-        sculpture.add(Flesh(wrist, 0.7 * radii[k], cuts[:3]), shape._replace(edge=0.62 * radii[k + 1]))
+    def _add_thumb(self, nodes: list[int]) -> None:
+        line, cuts = self.at(_IDLE_THUMB), []
+        root = line[0]
+        if nodes:
+            direction = unit(np.array(_THUMB_DIRECTION) @ self.axes)
+            cuts = self._straighten(nodes, direction)
+            tip = self._tip(nodes, direction, _FINGER_LENGTH) - 0.003 * self.size * direction
+            line = np.linspace(cuts[0].point, tip, 4)
+        reach = np.linalg.norm(line - self.stance.points[self.wrist], axis=1) / self.size
+        radii = self.size * np.interp(reach, [0.03, 0.07, 0.12], [0.0165, 0.012, 0.0092])
+        flesh, blend = Flesh(self.wrist, 0.008 * self.size, cuts), 0.016 * self.size
+        if length(line[0] - root) > 0.01 * self.size:
+            self.sculpture.add(flesh, rod(root, line[0], [0.015 * self.size, radii[0]], blend=blend / 2))
+        self.sculpture.add(
+            flesh,
+            rod(line[0], line[1], radii[:2], blend=blend),
+            rod(line[1], line[3], radii[1:], blend=blend / 3, edge=0.006 * self.size),
+        )

@@ -23,21 +23,21 @@ from animengine.rigging.body.stance import Stance
 
 # Place (0, 1 and 2 at the three joints); half sizes, outwards and forwards; the middle's offset, likewise.
 _LEG = (
-    (-0.22, 0.060, 0.070, -0.008, 0.000),
-    (0.05, 0.079, 0.085, 0.000, 0.004),
-    (0.30, 0.077, 0.085, 0.002, 0.010),
-    (0.55, 0.068, 0.076, 0.002, 0.012),
-    (0.82, 0.053, 0.057, -0.002, 0.007),
-    (1.00, 0.047, 0.050, 0.000, 0.004),
-    (1.12, 0.046, 0.049, 0.000, -0.004),
-    (1.32, 0.054, 0.059, 0.001, -0.015),
-    (1.55, 0.042, 0.046, 0.001, -0.010),
-    (1.82, 0.027, 0.031, 0.000, -0.003),
+    (-0.36, 0.050, 0.062, -0.012, 0.000),
+    (0.06, 0.077, 0.084, -0.003, 0.004),
+    (0.32, 0.079, 0.086, 0.000, 0.010),
+    (0.56, 0.071, 0.077, 0.002, 0.012),
+    (0.82, 0.055, 0.059, -0.002, 0.007),
+    (1.00, 0.049, 0.051, 0.000, 0.004),
+    (1.12, 0.048, 0.051, 0.000, -0.004),
+    (1.33, 0.055, 0.059, 0.001, -0.015),
+    (1.57, 0.044, 0.047, 0.001, -0.010),
+    (1.84, 0.029, 0.032, 0.000, -0.003),
     (2.00, 0.030, 0.034, 0.000, -0.002),
     (2.09, 0.028, 0.034, 0.000, -0.002),
 )
 _ARM = (
-    (-0.14, 0.042, 0.044, 0.000, 0.000),
+    (-0.10, 0.036, 0.040, 0.000, 0.000),
     (0.20, 0.044, 0.047, 0.000, -0.002),
     (0.55, 0.041, 0.051, 0.000, 0.000),
     (0.82, 0.036, 0.041, 0.000, 0.000),
@@ -48,8 +48,8 @@ _ARM = (
     (2.08, 0.018, 0.026, 0.000, 0.000),
 )
 _DELTOID = (
-    (-0.20, 0.046, 0.052, 0.000, 0.000),
-    (0.10, 0.052, 0.059, 0.005, 0.000),
+    (-0.14, 0.040, 0.048, -0.002, 0.000),
+    (0.14, 0.048, 0.056, 0.004, 0.000),
     (0.55, 0.036, 0.036, 0.013, 0.002),
 )
 # Forward of the ankle; half width; the top's height over the sole, for an ankle at `_ANKLE_HEIGHT`.
@@ -74,8 +74,8 @@ def add_arm(sculpture: Sculpture, stance: Stance, joints: Mapping[str, int], sig
     collar = joints.get("shoulder", int(stance.parents[top]))
     seam = Cut(top, points[0] - 0.005 * along, unit(along + sign * LEFT))
     flesh = Flesh(collar, 0.024, [seam, *cuts_along(stance.path(top, end)[1:], stance.points, along)])
-    arm = _limb(points, outward, np.array(_ARM), (0.04, 0.02), 0.02)
-    deltoid = _limb(points, outward, np.array(_DELTOID), (0.055, 0.09), 0.014)
+    arm = _limb(points, outward, np.array(_ARM), (0.04, 0.02), 0.04)
+    deltoid = _limb(points, outward, np.array(_DELTOID), (0.05, 0.09), 0.02)
     sculpture.add(flesh, arm._replace(edge=0.014))
     sculpture.add(flesh._replace(softness=0.034), deltoid)
 
@@ -85,11 +85,11 @@ def add_leg(sculpture: Sculpture, stance: Stance, joints: Mapping[str, int], hip
     points = stance.points[[top, middle, end]]
     along, chain = unit(points[2] - points[0], -UP), stance.path(top, end)
     profile = np.array(_LEG)
-    profile[:, 3] += max(_NARROWEST_HIP - sign * points[0, 0], 0) * np.clip(1 - profile[:, 0], 0, 1)
+    profile[:, 3] += max(_NARROWEST_HIP - sign * points[0, 0], -0.018) * np.clip(1 - profile[:, 0], 0, 1)
     groin = Cut(top, points[0], unit(np.array([0.55 * sign, -1, 0.2])))
     flesh = Flesh(hips, 0.032, [groin, *cuts_along(chain[1:], stance.points, along)])
-    kneecap = blob(points[1] + 0.036 * FORWARD + 0.008 * UP, (0.025, 0.032, 0.02), blend=0.016)
-    sculpture.add(flesh, _limb(points, sign * LEFT, profile, (0.09, 0.03), 0.022), kneecap)
+    kneecap = blob(points[1] + 0.036 * FORWARD + 0.008 * UP, (0.023, 0.032, 0.018), blend=0.022)
+    sculpture.add(flesh, _limb(points, sign * LEFT, profile, (0.12, 0.03), 0.04), kneecap)
     sculpture.fences.append(Fence(chain, Cut(hips, np.zeros(3), sign * LEFT), 0.05))
 
 
@@ -110,8 +110,8 @@ def add_foot(sculpture: Sculpture, stance: Stance, joints: Mapping[str, int]) ->
     slab = np.array([(-0.14, 0.12, 0.03, 0, -0.03), (0.3, 0.12, 0.03, 0, -0.03)])
     sculpture.add(
         Flesh(foot, 0.016, cuts),
-        Loft(sole, np.eye(3), sections, (0.035, 0.035), 0.024, 0.011, squareness=0.35),
-        Loft(sole, np.eye(3), slab, (0.02, 0.02), 0.008, squareness=1.0, carve=True),
+        Loft(sole, np.eye(3), sections, (0.035, 0.035), 0.03, 0.011, squareness=0.35),
+        Loft(sole, np.eye(3), slab, (0.02, 0.02), 0.014, squareness=1.0, carve=True),
     )
 
 

@@ -1,48 +1,26 @@
 """The bind pose while it is being arranged, and the studio: a space in which every body is about as large."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from animengine._arrays import Floats
-from animengine.animation.clip import Clip
 from animengine.animation.pose import Pose
-from animengine.animation.skeleton import Skeleton
 from animengine.math import quat, transform
-
-_SAMPLES = 24  # Poses that stand for all of a character's motion.
-_MOST_CLIPS = 8
-
-
-class Motion(NamedTuple):
-    """How a skeleton is used, which may be far from its rest pose."""
-
-    poses: Pose  # Spread over the clips; the rest pose alone if there are none.
-    usual: Pose  # Their mean rotations, and their median translations and scales.
+from animengine.rigging.survey import Survey
+from animengine.rigging.vectors import mean_rotation
 
 
-def sample_motion(skeleton: Skeleton, clips: Sequence[Clip]) -> Motion:
-    clips = clips[:: len(clips) // _MOST_CLIPS + 1]
-    # The middles of equal spans leave out the first frame, which is often a calibration pose.
-    count = _SAMPLES // max(len(clips), 1)
-    shares = (np.arange(count) + 0.5) / count
-    parts = [clip.sample(shares * clip.duration, interpolation="step") for clip in clips]
-    rotations, translations, scales = (
-        np.concatenate([getattr(part, name) for part in parts or [skeleton.rest[None]]])
-        for name in ("rotations", "translations", "scales")
+def usual_pose(survey: Survey) -> Pose:
+    """The clips' mean rotations, and their median translations and scales. The rest pose may be far from it."""
+    scales = np.median(survey.poses.scales, axis=0)
+    return Pose(
+        survey.skeleton,
+        rotations=mean_rotation(quat.normalize(survey.poses.rotations)),
+        translations=np.median(survey.poses.translations, axis=0),
+        scales=np.where(np.abs(scales) > 1e-9, scales, 1.0),  # A joint scaled to nothing cannot be bound.
     )
-    rotations = quat.normalize(rotations)
-    mean = np.linalg.eigh(np.einsum("fji,fjk->jik", rotations, rotations))[1][..., -1]
-    scale = np.median(scales, axis=0)
-    usual = Pose(
-        skeleton,
-        rotations=mean,
-        translations=np.median(translations, axis=0),
-        scales=np.where(np.abs(scale) > 1e-9, scale, 1.0),  # A joint scaled to nothing cannot be bound.
-    )
-    return Motion(Pose(skeleton, rotations=rotations, translations=translations, scales=scales), usual)
 
 
 class Stance:
@@ -101,12 +79,3 @@ class Stance:
         while nodes[-1] != top and self.parents[nodes[-1]] >= 0:
             nodes.append(int(self.parents[nodes[-1]]))
         return nodes[::-1]
-
-    def farthest_below(self, joint: int) -> int:
-        """The node that ends the longest way down from `joint`, or `joint` itself."""
-        lengths = np.linalg.norm(self.points - self.points[self.parents], axis=1)
-        ways = {joint: 0.0}
-        for node, parent in enumerate(self.parents.tolist()):
-            if parent in ways:
-                ways[node] = ways[parent] + lengths[node]
-        return max(ways, key=ways.__getitem__)

@@ -8,7 +8,7 @@ import numpy as np
 
 from animengine._arrays import Floats
 from animengine.geometry.implicit import Loft
-from animengine.rigging.body.sculpture import FORWARD, LEFT, UP, Cut, Flesh, Sculpture, blob, frame, rod, unit
+from animengine.rigging.body.sculpture import FORWARD, LEFT, UP, Cut, Flesh, Sculpture, blob, frame, rod
 from animengine.rigging.body.stance import Stance
 from animengine.rigging.humanoid import Humanoid
 
@@ -16,29 +16,29 @@ _HIP, _SHOULDER, _SKULL_BASE = (0.09, 0.92), (0.18, 1.42), 1.59  # Where the mod
 _UPRIGHT = np.array([LEFT, FORWARD, UP])
 # Height, half width, half depth, and how far forward the middle is.
 _TRUNK = (
-    (0.825, 0.110, 0.075, 0.000),
-    (0.930, 0.148, 0.094, 0.000),
-    (1.000, 0.141, 0.093, 0.006),
-    (1.080, 0.122, 0.084, 0.017),
-    (1.160, 0.129, 0.092, 0.019),
-    (1.260, 0.150, 0.107, 0.012),
-    (1.340, 0.157, 0.106, 0.004),
-    (1.410, 0.152, 0.092, -0.004),
-    (1.480, 0.135, 0.072, -0.016),
+    (0.822, 0.070, 0.070, 0.000),
+    (0.930, 0.132, 0.092, 0.000),
+    (1.000, 0.138, 0.093, 0.005),
+    (1.085, 0.125, 0.086, 0.014),
+    (1.160, 0.132, 0.093, 0.016),
+    (1.260, 0.150, 0.105, 0.011),
+    (1.340, 0.160, 0.105, 0.004),
+    (1.410, 0.160, 0.090, -0.005),
+    (1.478, 0.150, 0.070, -0.016),
 )
 _FACE = (
-    (1.516, 0.030, 0.030, 0.068),
-    (1.545, 0.047, 0.050, 0.050),
-    (1.580, 0.060, 0.069, 0.031),
-    (1.630, 0.068, 0.075, 0.024),
-    (1.675, 0.068, 0.079, 0.025),
-    (1.730, 0.060, 0.070, 0.020),
+    (1.522, 0.034, 0.034, 0.068),
+    (1.550, 0.051, 0.056, 0.046),
+    (1.585, 0.062, 0.071, 0.030),
+    (1.630, 0.069, 0.075, 0.023),
+    (1.672, 0.069, 0.078, 0.024),
+    (1.730, 0.060, 0.070, 0.018),
 )
 _NOSE = (
-    (1.592, 0.017, 0.016, 0.103),
-    (1.606, 0.014, 0.018, 0.102),
-    (1.640, 0.008, 0.013, 0.095),
-    (1.672, 0.009, 0.011, 0.091),
+    (1.594, 0.017, 0.015, 0.101),
+    (1.607, 0.014, 0.017, 0.100),
+    (1.638, 0.008, 0.012, 0.092),
+    (1.668, 0.009, 0.010, 0.088),
 )
 
 
@@ -73,27 +73,23 @@ def add_trunk(sculpture: Sculpture, stance: Stance, humanoid: Humanoid) -> None:
     rows = np.array([(*fit(0, y, z), a * fit.width(y), b) for y, a, b, z in _TRUNK])
     heights = np.maximum.accumulate(rows[:, 1]) + 1e-6 * np.arange(len(rows))
     sections = np.column_stack([heights, rows[:, [3, 4, 0, 2]]])
-    sculpture.add(spine, Loft(np.zeros(3), _UPRIGHT, sections, (0.10, 0.085), 0.02, squareness=0.35))
+    sculpture.add(spine, Loft(np.zeros(3), _UPRIGHT, sections, (0.09, 0.08), 0.02, squareness=0.35))
     for side, sign in (("left", 1), ("right", -1)):
         mirror = np.array([sign, 1, 1])
-        chest = frame(mirror * (1, 0.22, -0.28), UP)
+        chest = frame(mirror * (1, 0.25, -0.33), UP)
         back = frame(mirror * (0.35, 1, -0.05))
-        sculpture.add(
-            spine,
-            blob(
-                fit(sign * 0.074, 1.335, 0.076), (0.064, 0.042, 0.084), axes=chest, blend=0.022
-            ),  # Pectoral.
-            blob(fit(sign * 0.080, 1.305, -0.052), (0.070, 0.054, 0.145), axes=back, blend=0.03),  # Back.
-            blob(fit(sign * 0.066, 0.905, -0.052), (0.078, 0.092, 0.076), blend=0.028),  # Buttock.
-        )
+        pectoral = blob(fit(sign * 0.078, 1.342, 0.074), (0.062, 0.034, 0.088), axes=chest, blend=0.03)
+        blade = blob(fit(sign * 0.080, 1.305, -0.048), (0.068, 0.052, 0.145), axes=back, blend=0.04)
+        buttock = blob(fit(sign * 0.064, 0.908, -0.046), (0.072, 0.090, 0.072), blend=0.045)
+        sculpture.add(spine, pectoral._replace(squareness=0.3), blade, buttock)
         arm = humanoid.joints[f"{side}_upper_arm"]
         collar = Flesh(int(stance.parents[arm]), 0.04)
         if f"{side}_shoulder" in humanoid.joints:
             collar = collar._replace(joint=humanoid.joints[f"{side}_shoulder"])
         top = spine.cuts[-1].joint if spine.cuts else spine.joint
         yoke = Flesh(top, 0.04, [Cut(collar.joint, fit(sign * 0.07, 1.42, 0), sign * LEFT)])
-        nape, tip = fit(sign * 0.025, 1.478, -0.030), stance.points[arm] + mirror * (-0.02, 0.008, -0.004)
-        sculpture.add(yoke, rod(nape, tip, [0.036, 0.034, 0.034], blend=0.035))  # Trapezius.
+        nape, tip = fit(sign * 0.02, 1.482, -0.028), stance.points[arm] + mirror * (-0.02, 0.002, -0.004)
+        sculpture.add(yoke, rod(nape, tip, [0.036, 0.034, 0.038], blend=0.045))  # Trapezius.
 
 
 def add_head(sculpture: Sculpture, stance: Stance, humanoid: Humanoid) -> None:
@@ -102,16 +98,16 @@ def add_head(sculpture: Sculpture, stance: Stance, humanoid: Humanoid) -> None:
     if "head" in humanoid.joints:
         # Rigs put this joint anywhere from the collar to the crown, so it only nudges the head.
         offset = stance.points[humanoid.joints["head"]] - origin - _SKULL_BASE * UP
-        origin = origin + np.clip(offset, (-0.05, -0.012, -0.015), (0.05, 0.025, 0.04))
+        origin = origin + np.clip(offset, (-0.05, -0.012, -0.015), (0.05, 0.012, 0.04))
 
     def at(x: float, y: float, z: float) -> Floats:
         return np.asarray(origin + np.array([x, y, z]))
 
     def upright(rows: tuple[tuple[float, ...], ...], caps: tuple[float, float], edge: float) -> Loft:
-        return Loft(origin, _UPRIGHT, np.insert(np.array(rows), 3, 0, axis=1), caps, 0.014, edge)
+        return Loft(origin, _UPRIGHT, np.insert(np.array(rows), 3, 0, axis=1), caps, 0.016, edge)
 
     column = rod(
-        fit(0, 1.44, -0.016), at(0, 1.60, 0.0), [0.058, 0.048, 0.047, 0.050], blend=0.025, edge=0.013
+        fit(0, 1.44, -0.016), at(0, 1.60, 0.0), [0.058, 0.051, 0.050, 0.052], blend=0.035, edge=0.013
     )
     sculpture.add(neck._replace(softness=0.022), column)
     head = Flesh(neck.cuts[-1].joint if neck.cuts else neck.joint, 0.014)
@@ -124,7 +120,7 @@ def add_head(sculpture: Sculpture, stance: Stance, humanoid: Humanoid) -> None:
         socket = blob(at(sign * 0.034, 1.643, 0.114), (0.027, 0.013, 0.022), blend=0.02, edge=0.006)
         ear_axes = frame((sign * 0.12, 1, -0.2), np.array([sign, 0, 0.3]))
         ear = blob(
-            at(sign * 0.073, 1.632, 0.0), (0.008, 0.016, 0.027), axes=ear_axes, blend=0.008, edge=0.007
+            at(sign * 0.071, 1.634, 0.0), (0.009, 0.016, 0.026), axes=ear_axes, blend=0.012, edge=0.007
         )
         sculpture.add(head, socket._replace(carve=True), ear)
     sculpture.add(head, upright(_NOSE, (0.012, 0.015), 0.005))

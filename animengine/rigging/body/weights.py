@@ -6,11 +6,12 @@ Diffusion follows the mesh, so nothing crosses the air between a hand and a thig
 import numpy as np
 
 from animengine._arrays import Floats, Ints
-from animengine.geometry.normals import face_area_vectors
+from animengine.geometry.laplacian import cotangent_laplacian, vertex_areas
 from animengine.rigging.body.sculpture import Cut, Sculpture
 
 INFLUENCES = 4
-_FAINTEST = 0.004  # Diffusion leaves a trace of every joint everywhere. This much is taken off each weight.
+_STABLE_RATE, _MOST_STEPS = 0.8, 60
+_FAINTEST = 0.002  # Diffusion leaves long, faint tails. This much is taken off each weight.
 
 
 def skin_weights(sculpture: Sculpture, positions: Floats, faces: Ints, nearest: Ints) -> tuple[Ints, Floats]:
@@ -48,20 +49,18 @@ def _smoothstep(x: Floats) -> Floats:
 
 
 def _diffused(shares: Floats, positions: Floats, faces: Ints, softness: Floats) -> Floats:
-    """Two implicit steps of the heat equation, which blur by a standard deviation of `softness`."""
+    """The heat equation in explicit steps, which blurs by a standard deviation of `softness`."""
     from scipy import sparse
-    from scipy.sparse.linalg import splu
 
-    areas = np.linalg.norm(face_area_vectors(positions, faces), axis=1)
-    one, other = faces[:, [1, 2, 0]], faces[:, [2, 0, 1]]
-    dots = ((positions[one] - positions[faces]) * (positions[other] - positions[faces])).sum(axis=2)
-    links = sparse.csc_array(((dots / (4 * areas[:, None])).ravel(), (one.ravel(), other.ravel())))
-    links = (links + links.T).maximum(0)  # Cotangent weights; a negative one could make a weight negative.
-    inertia = np.bincount(faces.ravel(), np.repeat(areas / 3, 3)) / (softness / 2) ** 2
-    system = sparse.diags_array(inertia + links.sum(axis=0)) - links
-    solver = splu(system.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
-    for _ in range(2):
-        shares = solver.solve(inertia[:, None] * shares)
+    laplacian = cotangent_laplacian(positions, faces, nonnegative=True)
+    # How many times over each vertex should take the mean of its neighbours.
+    wanted = softness**2 / 2 * laplacian.diagonal() / vertex_areas(positions, faces)
+    steps = min(int(np.quantile(wanted, 0.95) / _STABLE_RATE) + 1, _MOST_STEPS)
+    rates = np.minimum(wanted / steps, _STABLE_RATE) / laplacian.diagonal()
+    step = (sparse.eye_array(len(rates)) - sparse.diags_array(rates) @ laplacian).tocsr().astype(np.float32)
+    shares = shares.astype(np.float32)
+    for _ in range(steps):
+        shares = step @ shares
     return shares
 
 
