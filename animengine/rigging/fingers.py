@@ -15,7 +15,7 @@ _KNUCKLE = 0.3  # A joint nearer to the wrist than this share of the fingertip's
 def find_fingers(survey: Survey, hand: int) -> dict[str, int]:
     """Joints by part, such as "index_proximal"."""
     chains = _chains(survey, hand)
-    named = {}
+    named: dict[str, list[int]] = {}
     for chain in chains:
         for finger in FINGERS:
             if any(finger in survey.names[point].parts for point in chain):

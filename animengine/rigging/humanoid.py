@@ -13,10 +13,12 @@ from animengine.animation.clip import Clip
 from animengine.animation.pose import Pose
 from animengine.animation.skeleton import AXES, Skeleton
 from animengine.rigging.joint_map import VERSION, JointMap, read_joint_map, resolve
-from animengine.rigging.parts import PARTS, NotHumanoidError, Parts, find_parts
+from animengine.rigging.limbs import ARM, LEG, Limb
+from animengine.rigging.parts import PARTS, SIDES, NotHumanoidError, Parts, find_parts
 from animengine.rigging.survey import Survey
 from animengine.rigging.t_pose import build_t_pose
 from animengine.rigging.up_axis import detect_up
+from animengine.rigging.vectors import norm
 
 __all__ = ["Humanoid", "NotHumanoidError", "find_humanoid"]
 
@@ -38,6 +40,20 @@ class Humanoid:
     forward: Floats
     left: Floats
     height: float  # From the soles to the top of the head.
+
+    def arm(self, side: str) -> Limb:
+        """The upper arm, lower arm and hand on the "left" or the "right"."""
+        return Parts(dict(self.joints), (), ()).limb(side, ARM.parts)
+
+    def leg(self, side: str) -> Limb:
+        """The upper leg, lower leg and foot on the "left" or the "right"."""
+        return Parts(dict(self.joints), (), ()).limb(side, LEG.parts)
+
+    @property
+    def leg_length(self) -> float:
+        """From the hip joint to the ankle: the mean of the two straight legs."""
+        points = self.t_pose.world_positions()[[self.leg(side) for side in SIDES], :]
+        return float(norm(points[:, 0] - points[:, 2]).mean())
 
     def joint_map(self) -> dict[str, Any]:
         """The parts as a joint map, to be saved as JSON, corrected and given back as `mapping`."""

@@ -19,12 +19,13 @@ class Kind(NamedTuple):
     upper_to_lower: float  # The usual ratio of the two bones' lengths.
     width: float  # The usual distance between the left and right limbs' roots, in limb lengths.
     width_spread: float  # Of its logarithm.
+    lead: float  # The most that usually comes before the limb on its branch, such as a collar bone, likewise.
 
 
-ARM = Kind(("upper_arm", "lower_arm", "hand"), 1.13, 0.65, 0.4)
-LEG = Kind(("upper_leg", "lower_leg", "foot"), 1.05, 0.23, 0.6)
+ARM = Kind(("upper_arm", "lower_arm", "hand"), 1.13, 0.65, 0.4, 0.6)
+LEG = Kind(("upper_leg", "lower_leg", "foot"), 1.05, 0.23, 0.6, 0.25)
 
-_NAME_WEIGHT = 1.0
+_NAME_WEIGHT = 1.5
 _MAX_PAIRS = 10  # The longest pairs of branches that are tried.
 _MAX_DEPTH = 16  # Points along a branch within which its limb must end.
 _MAX_COST = 16.0  # Of a body that is still taken for a humanoid.
@@ -67,14 +68,16 @@ def find_limbs(survey: Survey) -> Limbs:
     ]
     if bodies:
         cost, _, arm, leg = min(bodies, key=lambda body: body[0] + body[1])
+        if _are_fingers(survey, arm, leg):
+            return Limbs(None, None)
         if _is_four_legged(survey, arm, leg):
             return Limbs(arm, leg, "it stands on four legs")
-        if cost < _MAX_COST and not _are_fingers(survey, arm, leg):
+        if cost < _MAX_COST:
             return Limbs(arm, leg)
-    arm, leg = (min(pairs, key=lambda pair: pair.cost, default=None) for pairs in (arms, legs))  # type: ignore[assignment]
-    if len(branches) > 2 or not branches:
+    if not 1 <= len(branches) <= 2:
         return Limbs(None, None)
-    return Limbs(arm, None) if arm.cost < leg.cost else Limbs(None, leg)
+    best = min(arms + legs, key=lambda pair: pair.cost)
+    return Limbs(best, None) if best in arms else Limbs(None, best)
 
 
 def stance(points: Floats, arms: Pair, legs: Pair) -> Floats:
@@ -130,14 +133,18 @@ def _fit_limb(survey: Survey, path: list[int], other: list[int], kind: Kind) -> 
     length = upper + lower
     opposite = np.array(other)[np.abs(along[:, None] - other_along).argmin(axis=1)]
     widths = np.median(norm(points - survey.points[:, opposite]), axis=0)
-    forks = np.cumsum([sum(survey.reach[survey.children[point]] > 0) > 1 for point in path])
+    forks = np.cumsum(
+        [sum(bool(survey.children[each]) for each in survey.children[point]) > 1 for point in path]
+    )
     hints = np.array([[survey.names[point].hint(part) for point in path] for part in kind.parts])
     is_site = np.array([not survey.is_joint(point) for point in path])
     cost = (
         _unlikely(upper / lower, kind.upper_to_lower, 0.22)
         + _unlikely(widths[i] / length, kind.width, kind.width_spread)
         + 25 * np.maximum((along[k] - along[i]) / length - 1, 0)
-        + 3 * np.log((along[-1] - along[0] + 2 * tiny) / length)
+        + 1.5 * np.log((along[-1] - along[0] + 2 * tiny) / length)  # A limb is most of its branch.
+        + 1.5 * np.log((along[-1] - along[i] + 2 * tiny) / length)
+        + 5 * np.clip((along[i] - along[0]) / length - kind.lead, 0, 1)
         + 1.5 * (forks[k - 1] - forks[j])  # Fingers and toes branch off after the limb, not within it.
         + 1.5 * is_site[k]
         - _NAME_WEIGHT * (hints[0, i] + hints[1, j] + hints[2, k])
@@ -171,6 +178,7 @@ def _body_cost(survey: Survey, arms: Pair, legs: Pair) -> float:
         + 3 * (1 - stance(points, arms, legs).max())
         + 2 * (1 - in_line)
         + 2 * (len(survey.children[arms.fork]) < 3)  # No neck.
+        + 3 * (arms.fork == legs.fork)  # No spine.
     )
 
 
@@ -185,7 +193,8 @@ def _is_four_legged(survey: Survey, arms: Pair, legs: Pair) -> bool:
     fore, hind = (
         pair.middle(survey.rest_points, 2) - pair.middle(survey.rest_points, 0) for pair in (arms, legs)
     )
-    return abs(at_rest) < 0.5 and float(dot(unit(fore), unit(hind))) > 0.8
+    is_a_pose = abs(float(dot(arms.sideways(survey.rest_points), legs.sideways(survey.rest_points)))) > 0.8
+    return is_a_pose and abs(at_rest) < 0.5 and float(dot(unit(fore), unit(hind))) > 0.8
 
 
 def _are_fingers(survey: Survey, arms: Pair, legs: Pair) -> bool:

@@ -14,13 +14,27 @@ _GLUED = re.compile(
     r"(left|right)(.+)|([lr])((?:hip|femur|tibia|foot|toe|clav|collar|humerus|radius|wrist|hand|finger|thumb"
     r"|shoulder|elbow|knee|ankle|thigh|shin|calf|arm|leg|forearm|upper|lower|eye).*)"
 )
-_PREFIXES = {"mixamorig", "bip", "def", "b", "j", "jnt", "joint", "bone", "bn", "cc", "base", "skeleton"}
+_PREFIXES = {
+    "mixamorig",
+    "bip",
+    "def",
+    "org",
+    "b",
+    "j",
+    "jnt",
+    "joint",
+    "bone",
+    "bn",
+    "cc",
+    "base",
+    "skeleton",
+}
 _TIPS = {"end", "nub", "tip", "top", "site", "effector"}
 _HELPERS = {
-    *("twist", "roll", "ik", "pole", "target", "ctrl", "control", "mch", "prop", "weapon", "socket"),
+    *("ik", "pole", "target", "ctrl", "control", "mch", "prop", "weapon", "socket"),
     *("hair", "skirt", "wing", "tail", "cape", "coat", "sleeve", "ear", "breast", "bust", "armor"),
 }
-# The first pattern that is found decides. "Shoulder", "Leg" and "Hip" mean different joints in different rigs.
+# The first pattern that is found decides. "Shoulder", "Leg" and "Hip" differ from rig to rig.
 _PARTS = [
     (re.compile(pattern), frozenset(parts.split()))
     for pattern, parts in (
@@ -54,9 +68,9 @@ class Name(NamedTuple):
     stem: str  # The words and numbers, in lower case, without the side and the rig's prefix.
     parts: frozenset[str]  # What it may be. Empty if it says nothing; "helper" or "tip" if it is no part.
 
-    def hint(self, part: str) -> int:
-        """1 if the name speaks for `part`, -1 if against, 0 if it says nothing."""
-        return 0 if not self.parts else 1 if part in self.parts else -1
+    def hint(self, part: str) -> float:
+        """Up to 1 if the name speaks for `part` alone, -1 if it speaks against, 0 if it says nothing."""
+        return 0 if not self.parts else 1 / len(self.parts) if part in self.parts else -1
 
 
 NO_NAME = Name("", "", frozenset())
@@ -76,7 +90,9 @@ def read_name(name: str) -> Name:
     while len(words) > 1 and (words[0] in _PREFIXES or words[0].isdigit()):
         words.pop(0)
     letters = "".join(word for word in words if not word.isdigit())
-    if _HELPERS.intersection(words):
+    if "twist" in letters or "roll" in words:
+        parts = frozenset(["helper", "twist"])
+    elif _HELPERS.intersection(words):
         parts = frozenset(["helper"])
     elif _TIPS.intersection(words):
         parts = frozenset(["tip"])

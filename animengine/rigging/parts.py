@@ -1,10 +1,13 @@
 """Which joint is which part of a humanoid."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from animengine.animation.orientation import world_orientations
+from animengine.math import quat
 from animengine.rigging.fingers import SEGMENTS, find_fingers
 from animengine.rigging.limbs import ARM, LEG, Limb, Pair, find_limbs, stance
 from animengine.rigging.survey import Survey
@@ -120,12 +123,18 @@ def _first_leg_is_left(survey: Survey, arms: Pair, legs: Pair, known: Mapping[st
                 if known.get(f"{side}_{part}") in limb:
                     is_left = (side == "left") == (index == 0)
                     return is_left if pair is legs else is_left == _firsts_share_a_side(survey, arms, legs)
-    points = survey.points
-    sideways, evidence = legs.sideways(points), 0.25 * _named_left(survey, legs)
+    # A badly calibrated suit can turn the thighs right round, so a rest pose that stands is asked first.
+    stands = stance(survey.rest_points, arms, legs) > 0.7
+    points, posed = survey.points, survey.rest_points if stands else survey.points
+    evidence = 0.25 * _named_left(survey, legs)
     for hip, knee, ankle in legs.limbs:
-        thigh, shin = unit(points[:, knee] - points[:, hip]), unit(points[:, ankle] - points[:, knee])
-        foot = unit(points[:, survey.longest_path(ankle)[-1]] - points[:, ankle])
-        evidence += dot(np.cross(thigh, shin) + 0.4 * np.cross(foot, shin), sideways).mean()
+        hinge = np.cross(unit(points[:, knee] - points[:, hip]), unit(points[:, ankle] - points[:, knee]))
+        if stands:
+            hinge = quat.rotate(quat.conjugate(survey.orientations[:, hip]), hinge)
+            hinge = quat.rotate(world_orientations(survey.rest)[hip], hinge)
+        shin = unit(posed[..., ankle, :] - posed[..., knee, :])
+        foot = unit(posed[..., survey.longest_path(ankle)[-1], :] - posed[..., ankle, :])
+        evidence += dot(hinge + 0.4 * np.cross(foot, shin), legs.sideways(posed)).mean()
     # With nothing else to go by, a figure faces +Z or -Y, and either way its left is +X.
     return bool(evidence + 0.01 * legs.sideways(survey.rest_points)[0] >= 0)
 
@@ -157,7 +166,7 @@ def _collar(survey: Survey, chest: int, upper_arm: int) -> int | None:
 def _toes(survey: Survey, foot: int) -> int | None:
     """The one joint that bends the front of the foot. Five separate toes have none."""
     path = survey.longest_path(foot)
-    for above, point in zip(path, path[1:], strict=False):
+    for above, point in pairwise(path):
         if sum(survey.reach[survey.children[above]] > 0) > 1:
             break
         far_enough = survey.distance(foot, point) > 0.35 * survey.reach[foot]

@@ -28,6 +28,7 @@ _USUAL_HEIGHT = 1.7  # Metres.
 _HUMAN_HEIGHTS = (1.25, 2.15)
 _METRIC_HEIGHTS = (0.8, 2.6)  # Metres and centimetres are so common that a child or a giant is likelier.
 _LARGEST_THING = 8.0  # Metres. What is larger is taken to be in a smaller unit.
+_LARGEST_HANDS = 1.0
 
 
 class Placement(NamedTuple):
@@ -52,7 +53,7 @@ def detect_placement(skeleton: Skeleton, clips: Sequence[Clip] = ()) -> Placemen
         up = detect_up(survey, None)
         points = survey.points[:, body_points(survey, None)]
         height = float(np.median(np.ptp(points, axis=1).max(axis=1))) or 1.0
-        metres = skeleton.unit or _unit_of_thing(height)
+        metres = skeleton.unit or _unit_of_thing(survey, height)
         facing = _facing_of_thing(survey, points, height)
     else:
         up = list(AXES)[int((np.array(list(AXES.values())) @ humanoid.up).argmax())]
@@ -63,10 +64,8 @@ def detect_placement(skeleton: Skeleton, clips: Sequence[Clip] = ()) -> Placemen
     if norm(facing) < 1e-6:
         facing = np.array(AXES["-y" if up.endswith("z") else "+z"])
     x, y, z = (unit(facing) + 0.0).tolist()
-    name = next(
-        (name for name, size in UNITS.items() if abs(metres / size - 1) < 1e-3), f"units of {metres:.3g} m"
-    )
-    return Placement(up, metres, name, height, (x, y, z))
+    names = (name for name, size in UNITS.items() if abs(metres / size - 1) < 1e-3)
+    return Placement(up, metres, next(names, f"units of {metres:.3g} m"), height, (x, y, z))
 
 
 def _unit_of_person(height: float) -> float:
@@ -77,8 +76,10 @@ def _unit_of_person(height: float) -> float:
     return next(metric, _USUAL_HEIGHT / height)
 
 
-def _unit_of_thing(extent: float) -> float:
-    return next((size for size in (1.0, 0.01, 0.001) if extent * size < _LARGEST_THING), 1 / extent)
+def _unit_of_thing(survey: Survey, extent: float) -> float:
+    are_hands = sum("finger" in name.parts for name in survey.names) > len(survey.skeleton) / 2
+    largest = _LARGEST_HANDS if are_hands else _LARGEST_THING
+    return next((size for size in (1.0, 0.01, 0.001) if extent * size < largest), 1 / extent)
 
 
 def _facing_of_person(survey: Survey, humanoid: Humanoid) -> Floats:
@@ -92,7 +93,7 @@ def _facing_of_person(survey: Survey, humanoid: Humanoid) -> Floats:
 
 
 def _facing_of_thing(survey: Survey, points: Floats, size: float) -> Floats:
-    """Towards its head if it has one well off centre, or else the way in which it sets off. Zero if neither."""
+    """Towards its head if that is well off centre, or else the way in which it sets off, or else zero."""
     centres: Floats = points.mean(axis=1)
     heads = [point for point, name in enumerate(survey.names) if "head" in name.parts]
     up = np.array(AXES[detect_up(survey, None)])

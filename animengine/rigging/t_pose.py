@@ -202,13 +202,31 @@ class _Figure:
             yaw = float(turn_about(self.up, toes, self.forward))
             if norm(across(toes, self.up)) > 0.3 and (abs(yaw) < _WRONG_WAY or not self.stands):
                 turn = quat.multiply(quat.from_rotvec(self.up * yaw), turn)
+            if not self.stands:
+                turn = self._heel_down(side, turn)
         self._turn(foot, turn)
 
     def _sole_up(self, foot: int) -> Floats:
         """The foot's own up: the world's, in the frames where the ankle is lowest, for then it is flat."""
         heights = self.survey.points[:, foot] @ self.up
-        lowest = np.argsort(heights)[: max(len(heights) // 4, 1)]
+        lowest = np.argsort(heights)[: max(len(heights) // 6, 1)]
         return unit(np.median(self._seen(foot, self.up)[lowest], axis=0))
+
+    def _heel_down(self, side: str, turn: Floats) -> Floats:
+        """A dancer may never leave her toes, so no foot is taken to be steeper than an ankle is high."""
+        hip, knee, foot = self.parts.limb(side, LEG.parts)
+        toes, tip = self.parts.joints.get(f"{side}_toes"), self.survey.longest_path(foot)[-1]
+        bone = quat.rotate(turn, self.points[tip if toes is None else toes] - self.points[foot])
+        leg = self.survey.distance(hip, knee) + self.survey.distance(knee, foot)
+        if -bone @ self.up > _ANKLE_HEIGHT * leg:
+            ahead = np.sqrt(bone @ bone - (_ANKLE_HEIGHT * leg) ** 2)
+            turn = quat.multiply(
+                quat.between(bone, ahead * self.forward - _ANKLE_HEIGHT * leg * self.up), turn
+            )
+        if toes is not None and toes != tip:
+            level = quat.between(quat.rotate(turn, self._bone(toes, tip)), self.forward)
+            self._turn(toes, quat.multiply(level, turn))
+        return turn
 
     def rest_floor(self, t_points: Floats) -> float | None:
         """The floor's height in the T-pose, if the rest pose stands on a floor at zero."""
@@ -216,7 +234,7 @@ class _Figure:
         heights = self.survey.rest_points @ self.up
         leg = float((t_points[thigh] - t_points[foot]) @ self.up)
         lowest = heights[[foot, *self.survey.below(foot)]].min()
-        if self.was_upright and lowest > -0.02 * leg and 0.02 * leg < heights[foot] < 0.45 * leg:
+        if self.was_upright and -0.02 * leg < lowest < 0.1 * leg and 0.02 * leg < heights[foot] < 0.45 * leg:
             return float(t_points[foot] @ self.up - heights[foot])
         return None
 

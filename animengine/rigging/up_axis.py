@@ -56,4 +56,4 @@ def body_points(survey: Survey, parts: Parts | None) -> list[int]:
 def _uprightness(points: Floats, parts: Parts) -> Floats:
     """(..., axes) 1 where the line from the feet to the shoulders points along the axis."""
     line = unit(parts.pair(ARM.parts).middle(points, 0) - parts.pair(LEG.parts).middle(points, 2))
-    return np.maximum(line @ _DIRECTIONS.T, 0) ** 2
+    return np.asarray(np.maximum(line @ _DIRECTIONS.T, 0) ** 2)

@@ -54,3 +54,13 @@ def mean_rotation(rotations: Floats) -> Floats:
     """The mean of quaternions (count, ..., 4) along the first axis, whatever their signs."""
     _, vectors = np.linalg.eigh(np.einsum("n...i,n...j->...ij", rotations, rotations))
     return vectors[..., -1]
+
+
+def best_rotation(starts: Floats, ends: Floats) -> Floats:
+    """The rotation that best takes the directions `starts` (count, 3) to `ends`: the least, if many do."""
+    starts, ends = unit(starts), unit(ends)
+    left, spread, right = np.linalg.svd(ends.T @ starts)
+    if spread[1] <= 0.02 * spread[0]:  # All in one line, or none.
+        return quat.between(right[0] * spread[0], left[:, 0])
+    left[:, 2] *= np.sign(np.linalg.det(left @ right))
+    return quat.from_matrix(left @ right)

@@ -1,0 +1,150 @@
+"""Holding a retargeted figure's feet where they are planted, and out of the floor."""
+
+import numpy as np
+
+from animengine._arrays import Bools, Floats
+from animengine.animation.ik import two_bone_ik
+from animengine.animation.orientation import with_orientations, with_position, world_orientations
+from animengine.animation.pose import Pose
+from animengine.math import quat
+from animengine.rigging.contacts import Feet, Footing, ball_offsets, measure_feet, runs
+from animengine.rigging.humanoid import Humanoid
+from animengine.rigging.parts import SIDES
+from animengine.rigging.vectors import across, dot, norm
+
+# In leg lengths.
+_LEASH = 0.05  # A source foot that slides further than this means to, and the held foot is dragged along.
+_RELEASE = 0.3  # The travel over which a lifted foot goes back to where the leg's angles put it.
+_STEP_HEIGHT = 0.1  # A contact higher than this is on something other than the floor.
+_DEEPEST_DIP = 0.25  # Of the hips, to reach a foot.
+_LONGEST_REACH = 0.997  # Nearer to straight, a knee snaps.
+_HIP_SMOOTHING = 0.08  # Seconds; a Gaussian's standard deviation.
+_TOE_LENGTH = 0.4  # Of the distance from the ankle to the ball.
+
+
+def lock_feet(poses: Pose, humanoid: Humanoid, footing: Footing, frame_time: float) -> Pose:
+    """`footing` is the source's, scaled and turned into this figure's space, with its floor at zero."""
+    feet, up, hips = measure_feet(humanoid, poses), humanoid.up, humanoid.joints["hips"]
+    leg = humanoid.leg_length
+    paths = [_ankle_path(feet, footing, side, up, leg, frame_time) for side in range(2)]
+    goals, holds = (np.stack(each, axis=1) for each in zip(*paths, strict=True))
+
+    # The hips go with the held feet, so that the legs keep their shape, and dip where a foot is out of reach.
+    pulls = ((goals - feet.points[:, :, 0]) * holds[..., None]).sum(axis=1)
+    shift = _smooth(pulls / np.maximum(holds.sum(axis=1), 1)[:, None], frame_time)
+    positions = poses.world_positions()
+    dips = [
+        _dip(positions[:, list(humanoid.leg(side))], goals[:, index] - shift, up) * holds[:, index] ** 2
+        for index, side in enumerate(SIDES)
+    ]
+    shift -= _envelope(np.minimum(np.max(dips, axis=0), _DEEPEST_DIP * leg), frame_time)[:, None] * up
+    poses = with_position(poses, hips, positions[:, hips] + shift)
+    goals += (1 - holds[..., None]) * shift[:, None]
+    soles = feet.heights.min(axis=2) + (goals - feet.points[:, :, 0]) @ up
+    goals += np.maximum(-soles, 0)[..., None] * up
+
+    turns = quat.multiply(world_orientations(poses), quat.conjugate(world_orientations(humanoid.t_pose)))
+    for index, side in enumerate(SIDES):
+        limb = humanoid.leg(side)
+        poses = two_bone_ik(
+            poses, *limb, goals[:, index], bend=quat.rotate(turns[:, limb[0]], humanoid.forward)
+        )
+    return _lift_toes(poses, humanoid)
+
+
+def _ankle_path(
+    feet: Feet, footing: Footing, side: int, up: Floats, leg: float, frame_time: float
+) -> tuple[Floats, Floats]:
+    """Where one ankle should be (frames, 3), and how firmly it is held there (frames,), from 0 to 1."""
+    own, source = feet.points[:, side], footing.feet.points[:, side]
+    planted, frames = footing.planted[:, side], len(own)
+    contact = planted[:, 0] | planted[:, 1]
+    path = own[:, 0].copy()
+    if not contact.any():
+        return path, np.zeros(frames)
+    carried = np.arange(frames)[:, None] * frame_time * footing.belt
+    for start, stop in runs(contact):
+        span = slice(start, stop)
+        slip = _along_pivot(source[span] - carried[span, None], planted[span])
+        roll = _along_pivot(own[span, :1] - own[span], planted[span])
+        held = _leashed(across(slip, up), _LEASH * leg) + roll + carried[span]
+        path[span] += across(held - own[span, 0] + (own[span, 0] - held).mean(axis=0), up)
+        level = float(np.median(footing.feet.heights[span, side].min(axis=1)))
+        level = level if level > _STEP_HEIGHT * leg else 0.0
+        path[span] += (level - feet.heights[span, side].min(axis=1))[:, None] * up
+
+    # In the air, a foot first moves as the source's does. So one that is all but still stays all but still.
+    steps = norm(np.diff(source - carried[:, None], axis=0)).min(axis=1)
+    travel = np.concatenate([[0], np.cumsum(steps + 0.1 * leg * frame_time)]) / (_RELEASE * leg)
+    ahead, hold = path - source[:, 0], contact.astype(np.float64)
+    for start, stop in runs(~contact):
+        span, ends = slice(start, stop), [end for end in (start - 1, stop) if 0 <= end < frames]
+        reach = min(travel[ends[-1]] - travel[ends[0]], 1.0) if len(ends) == 2 else 1.0
+        nearness = np.clip(1 - np.abs(travel[span, None] - travel[ends]) / reach, 0, 1)
+        weights = nearness**2 * (3 - 2 * nearness)
+        hold[span] = weights.sum(axis=1)
+        path[span] += weights @ ahead[ends] - hold[span, None] * ahead[span]
+    return path, hold
+
+
+def _along_pivot(points: Floats, planted: Bools) -> Floats:
+    """The summed steps of `points` (frames, ankle and ball, 3), each of the one that is planted then."""
+    steps = np.diff(points, axis=0)
+    heel, ball = (planted[1:] & planted[:-1]).T
+    share = np.where(ball, np.where(heel, 0.5, 1.0), np.where(heel, 0.0, 0.5))[:, None]
+    return np.concatenate(
+        [np.zeros((1, 3)), np.cumsum((1 - share) * steps[:, 0] + share * steps[:, 1], axis=0)]
+    )
+
+
+def _leashed(path: Floats, leash: float) -> Floats:
+    """The path of a point that stays where it is until `path` is further away than `leash`."""
+    if norm(path).max() <= leash:
+        return np.zeros_like(path)
+    follower = np.zeros_like(path)
+    for frame in range(1, len(path)):
+        gap = path[frame] - follower[frame - 1]
+        follower[frame] = follower[frame - 1] + gap * (1 - leash / max(float(np.sqrt(gap @ gap)), leash))
+    return follower
+
+
+def _dip(leg: Floats, goal: Floats, up: Floats) -> Floats:
+    """How far the hip of `leg` (frames, 3 joints, 3) must come down for the ankle to reach `goal`."""
+    hip, knee, ankle = leg.transpose(1, 0, 2)
+    reach = np.maximum(_LONGEST_REACH * (norm(knee - hip) + norm(ankle - knee)), norm(ankle - hip))
+    aside = norm(across(hip - goal, up))
+    dip: Floats = np.maximum(dot(hip - goal, up) - np.sqrt(np.maximum(reach**2 - aside**2, 0)), 0)
+    return dip
+
+
+def _smooth(values: Floats, frame_time: float) -> Floats:
+    from scipy.ndimage import gaussian_filter1d
+
+    return np.asarray(
+        gaussian_filter1d(values, _HIP_SMOOTHING / frame_time, axis=0, mode="nearest", truncate=2)
+    )
+
+
+def _envelope(values: Floats, frame_time: float) -> Floats:
+    """A smooth curve that is nowhere below `values`."""
+    from scipy.ndimage import maximum_filter1d
+
+    radius = int(2 * _HIP_SMOOTHING / frame_time + 0.5)
+    return _smooth(maximum_filter1d(values, 2 * radius + 1, mode="nearest"), frame_time)
+
+
+def _lift_toes(poses: Pose, humanoid: Humanoid) -> Pose:
+    """Bend toes that would go into the floor, as they do when the source has none."""
+    heights, lengths = measure_feet(humanoid, poses).heights, _TOE_LENGTH * norm(ball_offsets(humanoid))
+    now, standing, wanted = world_orientations(poses), world_orientations(humanoid.t_pose), {}
+    for index, side in enumerate(SIDES):
+        if (toes := humanoid.joints.get(f"{side}_toes")) is None:
+            continue
+        turn = quat.multiply(now[:, toes], quat.conjugate(standing[toes]))
+        slope = np.arcsin(np.clip(quat.rotate(turn, humanoid.forward) @ humanoid.up, -1, 1))
+        steepest = -np.arcsin(np.clip(heights[:, index, 1] / lengths[index], 0, 1))
+        # Only a sole that faces the floor bends on it: not that of someone who kneels or lies.
+        facing = np.clip(1 + 4 * quat.rotate(turn, humanoid.up) @ humanoid.up, 0, 1)
+        lift = (np.maximum(steepest - slope, 0) * facing)[:, None] * quat.rotate(turn, -humanoid.left)
+        wanted[toes] = quat.multiply(quat.from_rotvec(lift), now[:, toes])
+    return with_orientations(poses, wanted)
