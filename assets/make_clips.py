@@ -13,7 +13,7 @@ from assets.mannequin.standing import idle, wave
 
 MOTIONS = (walk, run, idle, jump, wave, range_of_motion)
 
-# Both keep a foot within about 0.1 mm of its place.
+# Both keep a foot within a fraction of a millimetre of its place.
 POSITION_DECIMALS = 5
 ANGLE_DECIMALS = 2
 
