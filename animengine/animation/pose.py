@@ -114,7 +114,7 @@ class Pose:
         )
 
     def __getitem__(self, index: Any) -> Pose:
-        if not self.shape:
+        if not self.shape and index is not None:
             raise IndexError("A single pose has no leading axes to index.")
         key = index if isinstance(index, tuple) else (index,)
         whole = slice(None)

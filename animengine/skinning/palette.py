@@ -85,7 +85,8 @@ def _split(matrices: Floats, parents: Ints, pivots: Floats, out: Floats) -> bool
                 stretched = True
 
             # Each joint stretches about its own pivot, which rides on its parent's stretch.
-            pivot = carried = vec_at(pivots[joint], 0)
+            pivot = vec_at(pivots[joint], 0)
+            carried = matrix3.apply(stretch, pivot)
             if parents[joint] >= 0:
                 above, above_shift = affine_at(out[pose, parents[joint]], RIGID_TEXELS)
                 carried = mix_vecs(matrix3.apply(above, pivot), 1.0, above_shift, 1.0)
