@@ -20,9 +20,7 @@ _TRAVELS = 0.5  # A joint carries the travel if it covers this share of the way 
 def trim(clip: Clip, start: float, end: float | None) -> Clip:
     """The part from `start` to `end` seconds, each moved to the nearest frame. No motion is resampled."""
     if not 0 <= start <= (math.inf if end is None else end):
-        raise ValueError(
-            f"A trim runs forwards from 0 s or later, not from {start:g} to {'the end' if end is None else end}."
-        )
+        raise ValueError(f"A trim runs forwards from 0 s or later, but start is {start:g} and end is {end}.")
     if start > clip.duration + clip.frame_time / 2:
         raise ValueError(
             f"The clip {clip.name!r} lasts {clip.duration:.4g} s, so it cannot start at {start:g} s."

@@ -59,7 +59,7 @@ def convert(
     overwrite: batches.Overwrite = False,
 ) -> None:
     """Convert and edit a file, or whole folders."""
-    from animengine.skinning.methods import find_method
+    from animengine.skinning.table import find_method
 
     suffix = batches.output_suffix(inputs, output, to, WRITTEN_SUFFIXES)
     if start is not None and end is not None and end < start:

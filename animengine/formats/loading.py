@@ -1,6 +1,5 @@
 """Opening any file that animengine reads."""
 
-import codecs
 import io
 import os
 import warnings
@@ -53,7 +52,7 @@ def load(
         raise unknown_name("way to read positions", positions, POSITION_MODES)
     if encoding is not None:
         try:
-            codecs.lookup(encoding)
+            "BVH".encode(encoding)
         except LookupError:
             raise ValueError(
                 f"There is no encoding named {encoding!r}. Try cp1251, gbk or shift_jis."

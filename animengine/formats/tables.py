@@ -25,7 +25,7 @@ def write_csv(clip: Clip, path: Path) -> list[str]:
     header += [
         f"{name}.{column}" for name in _distinct(map(_inert, clip.skeleton.names)) for column in _COLUMNS
     ]
-    # Excel needs the byte-order mark to read UTF-8. Other programs trip over it, so it is there only if needed.
+    # Excel needs the byte-order mark to read UTF-8. Others trip over it, so ASCII goes without.
     encoding = "utf-8" if all(map(str.isascii, header)) else "utf-8-sig"
     with path.open("w", encoding=encoding, newline="") as file:
         csv.writer(file, lineterminator="\n").writerow(header)

@@ -27,7 +27,7 @@ def trim(subject: Subject, *, start: float = 0.0, end: float | None = None) -> S
 
 
 def resample(subject: Subject, fps: float, *, interpolation: str | None = None) -> Subject:
-    """The same motion at the same speed, at `fps` frames a second. What is left of a last frame is dropped."""
+    """The same motion at the same speed, at `fps` frames a second. A last part of a frame is dropped."""
     for clip in as_character(subject).clips:
         require_bakeable(clip, edits.resampled_count(clip, fps))
     return _each_clip(subject, lambda clip: edits.resample(clip, fps, interpolation))

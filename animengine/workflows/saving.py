@@ -4,7 +4,8 @@ import os
 import warnings
 from pathlib import Path
 
-from animengine.animation.clip import Clip
+from animengine.animation.clip import DEFAULT_FRAME_TIME, Clip
+from animengine.animation.skeleton import Skeleton
 from animengine.formats.atomic import atomic_path
 from animengine.formats.bvh.writer import write_bvh
 from animengine.formats.meshes.writer import write_mesh
@@ -50,14 +51,13 @@ def save(
         elif suffix in POSED_SUFFIXES:
             _write_posed(_with_body(chosen) if body else chosen, temporary, time or 0.0, method)
         else:
-            first = (
-                chosen.clips[0] if chosen.clips else Clip.from_poses(chosen.skeleton.rest, frame_time=1 / 30)
-            )
+            first = chosen.clips[0] if chosen.clips else _at_rest(chosen.skeleton)
             notes = _CLIP_WRITERS[suffix](first, temporary)
             if len(names := chosen.clips.names) > 1:
                 others = ", ".join(map(repr, names[1:6])) + ", ..." * (len(names) > 6)
                 notes.append(
-                    f"The format holds one clip, so it has {names[0]!r} and not {others}. Choose with clip= or --clip."
+                    f"The format holds one clip, so it has {names[0]!r} and not {others}. "
+                    "Choose with clip= or --clip."
                 )
     for note in notes:
         warnings.warn(f"{path.name}: {note}", stacklevel=2)
@@ -66,6 +66,12 @@ def save(
 def with_only_clip(character: Character, clip: Clip | str | int) -> Character:
     """The character with one clip: its own, by name or position, or another for the same joints."""
     return character.replace(clips=[clip if isinstance(clip, Clip) else character.clips[clip]])
+
+
+def _at_rest(skeleton: Skeleton) -> Clip:
+    return Clip.from_frames(
+        skeleton, skeleton.rest.rotations[None], frame_time=DEFAULT_FRAME_TIME, name="rest"
+    )
 
 
 def _with_body(character: Character) -> Character:

@@ -26,7 +26,8 @@ _NAME = re.compile(
     rf"\{{(?={_BLANK}(?:offset|channels|joint|end|\}}))",
     re.IGNORECASE,
 )
-_START = re.compile(r"^[^\S\n]*+\ufeff*+(?:hierarchy\s*+(?=root|#|//)|root\b)", re.IGNORECASE | re.MULTILINE)
+_TITLE_END = re.compile(r"\bhierarchy\s++(?:root\b|#|//)", re.IGNORECASE)
+_FIRST_ROOT = re.compile(r"^[^\S\n]*+(?:hierarchy:?[^\S\n]*+$|root\b)", re.IGNORECASE | re.MULTILINE)
 _NUMBER = re.compile(r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:e[-+]?\d++)?", re.IGNORECASE | re.ASCII)
 _END_SITE = re.compile(r"end[-_]?(?:site)?", re.IGNORECASE)
 
@@ -73,7 +74,10 @@ class _Parser:
 
     def __init__(self, text: str, name: str) -> None:
         self.text, self.name = text, name
-        start = _START.search(text)  # What stands above it is a title.
+        first_brace = len(text.partition("{")[0])
+        start = _TITLE_END.search(text, 0, first_brace) or _FIRST_ROOT.search(
+            text
+        )  # What stands above it is a title.
         self.word_start = self.position = start.start() if start else 0
         self.joints: list[_Block] = []
         self.sites: list[_Block] = []

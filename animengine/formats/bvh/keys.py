@@ -12,7 +12,7 @@ POSITION_MODES = ("replace", "add", "ignore")
 
 _COLLAPSED = 0.25  # A bone has collapsed if it has less than this share of its OFFSET's length.
 _FRAMES_JUDGED = 32
-_VALUES_AT_ONCE = 8192  # Their keys and temporary arrays stay in the cache.
+_VALUES_AT_ONCE = 32_768  # Their keys and temporary arrays stay in the cache.
 
 
 def replacing_collapses(table: Floats, hierarchy: Hierarchy) -> bool:

@@ -17,11 +17,17 @@ _COUNTED_AT_ONCE = 1 << 17  # Bytes; the temporary arrays stay in the cache.
 # How C, Python, Java, .NET and old Microsoft compilers print what is not a number.
 _NOT_A_NUMBER = rb"[-+]?(?:[qs]?nan(?:\(\w*\))?|inf(?:inity)?|1[.,]#[a-z]+\d*|\xe2\x88\x9e)"
 _MISSING = b"1e99"  # Infinite as a float32, which is how the later steps know a missing value.
+# Regional spellings: a minus sign, an infinity and a no-break space.
+_SYMBOLS = rb"\xe2\x88[\x92\x9e]|\xc2\xa0"
+# Chance bytes seldom make a number that text follows.
 _ROW_START = re.compile(
-    rb"[\x00- ]*+(?:(?:[-+]|\xe2\x88\x92)?[.,]?\d|%b(?![a-z]))" % _NOT_A_NUMBER, re.IGNORECASE
+    rb"(?:[\x00- ]|%b)*+(?:[-+]?[.,]?\d(?:[\t -~]{8}|(?:[\s -~]|%b)*+\Z|.*?(?:%b))|%b(?![a-z]))"
+    % (_SYMBOLS, _SYMBOLS, _SYMBOLS, _NOT_A_NUMBER),
+    re.IGNORECASE,
 )
+_BEFORE_LITTER = re.compile(rb"[\x00- ]*+(?:[\s -~]++|%b)*+" % _SYMBOLS)
+_FOOTER = re.compile(rb"[\s}]*+(?!#|//)((?=[ -~]*?[A-Za-z]{2})[ -~]++)(?![^\r\n])")
 _TAIL_BYTES = 1 << 16  # How far from the end stray text is looked for.
-_STRAY = bytes([*range(_SPACE + 1), *range(127, 256)])
 
 
 class Lines(NamedTuple):
@@ -50,18 +56,22 @@ def read_lines(data: bytes, start: int, *, width: int, name: str, repairs: list[
 
 
 def _end_of_rows(data: bytes, start: int, name: str, repairs: list[str]) -> int:
-    """Where the rows end and padding, an end-of-file mark or a footer begins."""
+    """Where the rows end and padding, an end-of-file mark, binary litter or a footer begins."""
     tail_start = max(start, len(data) - _TAIL_BYTES)
     lines = data[tail_start:].splitlines(keepends=True)
-    while len(lines) > (tail_start > start) and not _ROW_START.match(lines[-1]):
+    is_whole = tail_start == start  # If not, the first of these lines lacks its start and cannot be judged.
+    while len(lines) > (not is_whole) and not _ROW_START.match(lines[-1]):
         lines.pop()
-    kept = b"".join(lines).rstrip(_STRAY)
+    if lines and (is_whole or len(lines) > 1):
+        lines[-1] = _BEFORE_LITTER.match(lines[-1])[0]  # type: ignore[index]
+    kept = b"".join(lines).rstrip()
     # A file can be cut off inside a number. Then its last row is short, which is dealt with later.
-    stop = tail_start + len(re.sub(rb"(?:\s[-+]?\.?|[\d.]+[eE][-+]?)\Z", b"", kept[-64:])) + len(kept[:-64])
-    footer = re.compile(rb"[A-Za-z]{2}[ -~]*").search(data, stop)
-    if footer and not re.match(rb"[\x00- ]*(#|//)", data[stop:]):
-        where = f"{name}, line {line_at(data, footer.start())}"
-        repairs.append(f"{where}: ignored the text after the last row, {quoted(footer[0])}.")
+    stop = (
+        tail_start + len(kept[:-64]) + len(re.sub(rb"(?:\s[-+]?\.?|[-+]?[\d.]+[eE][-+]?)\Z", b"", kept[-64:]))
+    )
+    if footer := _FOOTER.match(data, stop):
+        where = f"{name}, line {line_at(data, footer.start(1))}"
+        repairs.append(f"{where}: ignored the text after the last row, {quoted(footer[1])}.")
     return stop
 
 
@@ -72,6 +82,7 @@ def _in_plain_notation(rows: bytes, width: int) -> bytes:
         rows = re.sub(rb"(?<![\w.])%b(?![\w.])" % _NOT_A_NUMBER, _MISSING, rows, flags=re.IGNORECASE)
     if b"#" in rows or b"//" in rows:
         rows = re.sub(rb"(?<!\S)(?:#|//)[^\r\n]*", b" ", rows)
+    rows = re.sub(rb"-(?<=\d-)", b" -", rows)  # Fixed-width columns touch when a number fills its own.
     if b"," in rows:
         first_row = re.split(rb"[\r\n]", rows[:_TAIL_BYTES].lstrip(), maxsplit=1)[0]
         if width > 1 and len(first_row.split()) == 1:

@@ -18,7 +18,10 @@ _BLANK = rb"(?:[\x00- ]++|\xc2\xa0|(?:#|//)[^\r\n]*+)*+"
 _HIERARCHY_END = re.compile(rb"\}(?=%b(?:motion|frames\s*+:))" % _BLANK, re.IGNORECASE)
 _MOTION = re.compile(rb"%b(?:motion:?)?" % _BLANK, re.IGNORECASE)
 _FIELD = re.compile(
-    rb"%b(frames|frame(?:[ \t_]|\xc2\xa0)*+time)(?:[ \t:=]|\xc2\xa0)*+([^\x00- ]*)" % _BLANK, re.IGNORECASE
+    _BLANK
+    + rb"(frames|frame(?:[\s_]|\xc2\xa0)*+time)(?:[ \t:=]|\xc2\xa0)*+"
+    + rb"(?:\s++(?=[\d.,]++[ \t]*+[\r\n]))?([^\x00- ]*)",  # The value may have the next line to itself.
+    re.IGNORECASE,
 )
 _FRAME_TIMES = (1e-9, 1e9)  # Seconds. Beyond these, rates and durations overflow.
 
@@ -70,15 +73,15 @@ def read_bvh(
 
     skeleton, stem = hierarchy.skeleton, PurePath(name).stem
     if len(table) == 0:
-        keys = Clip.from_poses(skeleton.rest, frame_time=frame_time).keys
+        keys = Clip.from_frames(skeleton, skeleton.rest.rotations[None], frame_time=frame_time).keys
     else:
         stored = len(table) * -(-len(skeleton) // LANES) * LANES
         limits.require_within(stored, limits.MAX_CLIP_KEYS, "keys (frames × joints)", name)
         if positions is None and replacing_collapses(table, hierarchy):
             positions = "add"
             repairs.append(
-                f"{name}, from line {header.frame_time_line + 1}: position channels would collapse most bones "
-                'if they replaced OFFSET, so they were added to it. Choose with positions="replace" or "add".'
+                f"{name}, from line {header.frame_time_line + 1}: position channels would collapse most "
+                "bones if they replaced OFFSET, so they were added to it. The positions option overrides this."
             )
         keys = build_keys(table, hierarchy, frame_time=frame_time, positions=positions or "replace")
     channels = tuple(tuple(channel.name for channel in joint) for joint in hierarchy.channels)

@@ -145,7 +145,7 @@ def _fill_gaps(table: Floats, hierarchy: Hierarchy) -> None:
         change = table[after, column] - start
         if column in triples:
             columns = [each.column for each in triples[column]]
-            ends = [table[np.ix_(rows, columns)].astype(np.float64) for rows in (before, after)]
+            ends = [table[rows[:, None], columns].astype(np.float64) for rows in (before, after)]
             change = _euler_change(*ends)[:, columns.index(column)]
         elif column in angles:
             change = _short_way(change)

@@ -77,7 +77,8 @@ def _parse(
             positions = np.asarray(loaded.vertices, dtype=np.float64).reshape(-1, 3)
             faces = np.asarray(getattr(loaded, "faces", []), dtype=np.int64).reshape(-1, 3)
             uvs = getattr(loaded.visual, "uv", None) if kind == "obj" else None
-            colors = np.asarray(loaded.visual.vertex_colors) / 255 if loaded.visual.kind == "vertex" else None
+            painted = len(faces) and loaded.visual.kind == "vertex"
+            colors = np.asarray(loaded.visual.vertex_colors).reshape(-1, 4) / 255 if painted else None
     except Exception as error:  # trimesh has no error type of its own.
         detail = printable(str(error)[:100]) or type(error).__name__
         raise FormatError(
