@@ -39,13 +39,21 @@ class Accessor:
         dtype = COMPONENT_TYPES[element.choice("componentType", COMPONENT_TYPES)]
         return Accessor(document, element, count, width, dtype)
 
+    def require_stored(self) -> None:
+        """Refuse a count that the buffer view is too short for, before any work is sized by it."""
+        if self.element.has("bufferView"):
+            _in_view(self.document, self.element, self.count, self.width, self.dtype)
+
     def floats(self, rows: Ints | None = None, *, fractions: bool = False) -> Floats:
         """(count, width) float32, or only the ascending `rows`. `fractions` normalises any integers."""
         return self._to_floats(self._stored(rows), fractions)
 
     def finite(self, rows: Ints | None = None, *, fractions: bool = False) -> Floats:
         """The same, for data in which NaN and infinity cannot be mended."""
-        return self._require_finite(self.floats(rows, fractions=fractions))
+        values = self.floats(rows, fractions=fractions)
+        if not np.isfinite(values).all():
+            raise self.element.error("expected finite numbers, found NaN or infinity")
+        return values
 
     def integers(self, rows: Ints | None = None) -> Ints:
         """(count, width) int64, none negative."""
@@ -67,11 +75,6 @@ class Accessor:
             values = self._to_floats(stored, False)
         moved = values.any(axis=1)
         return places[moved], values[moved]
-
-    def _require_finite(self, values: Floats) -> Floats:
-        if not np.isfinite(values).all():
-            raise self.element.error("expected finite numbers, found NaN or infinity")
-        return values
 
     def _to_floats(self, stored: NDArray[Any], fractions: bool) -> Floats:
         values = stored.astype(np.float32)

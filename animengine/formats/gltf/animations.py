@@ -63,7 +63,7 @@ def list_animations(document: Document, morphs: Morphs) -> list[Animation]:
 
 def _target(document: Document, target: Element, morphs: Morphs) -> tuple[int, str, range] | None:
     path, only = target.text("path"), None
-    pointer = target.extension("KHR_animation_pointer")
+    pointer = target.extension("KHR_animation_pointer") if path == "pointer" else target
     if path == "pointer" and (match := _POINTER.fullmatch(pointer.text("pointer", ""))):
         node, path, only = int(match[1]), match[2] or "weights", match[3]
         if node >= len(document.all("nodes")):
@@ -84,6 +84,7 @@ def read_tracks(document: Document, animation: Animation, joints: Joints) -> lis
     """The tracks of the channels whose nodes are part of the character."""
     tracks: dict[tuple[int, str], Track] = {}
     others = list(animation.others)
+    key_times: dict[int, Floats] = {}  # Most of an animation's channels share theirs.
     for channel in animation.channels:
         if channel.path == "morph_weights":
             target = channel.weights.start
@@ -92,10 +93,14 @@ def read_tracks(document: Document, animation: Animation, joints: Joints) -> lis
         else:
             others.append(channel.times)
             continue
-        tracks[target, channel.path] = _track(document, channel, target, joints)
+        if channel.times.element.index not in key_times:
+            key_times[channel.times.element.index] = channel.times.finite()[:, 0]
+        times = key_times[channel.times.element.index]
+        tracks[target, channel.path] = _track(document, channel, times, target, joints)
 
     # A channel that was left out may be the longest. A track that holds still then keeps the duration.
-    end = max((float(times.finite().max()) for times in others), default=0.0)
+    distinct = {times.element.index: times for times in others}
+    end = max((float(times.finite().max()) for times in distinct.values()), default=0.0)
     if end > max((track.times[-1] for track in tracks.values()), default=0.0):
         free = next((joint for joint in range(len(joints.names)) if (joint, "scale") not in tracks), None)
         if free is not None:
@@ -103,14 +108,13 @@ def read_tracks(document: Document, animation: Animation, joints: Joints) -> lis
     return list(tracks.values())
 
 
-def _track(document: Document, channel: Channel, target: int, joints: Joints) -> Track:
+def _track(document: Document, channel: Channel, times: Floats, target: int, joints: Joints) -> Track:
     sampler, path, keys = channel.sampler, channel.path, channel.times.count
     interpolation = INTERPOLATIONS[sampler.choice("interpolation", INTERPOLATIONS, "LINEAR")]
     rows = 3 if interpolation == "cubic" else 1  # The slope into a key, its value, and the slope out of it.
     count = keys * rows * (len(channel.weights) if path == "morph_weights" else 1)
     if channel.values.count != count:
         raise channel.values.element.unexpected("count", f"{count:,} for the {keys:,} keys of {sampler.path}")
-    times = channel.times.finite()[:, 0]
     data = channel.values.finite(fractions=path == "rotation").reshape(keys, rows, -1)
     if (times[1:] < times[:-1]).any():
         document.warn(sampler, "the keys were out of order and were sorted by time")

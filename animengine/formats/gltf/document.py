@@ -5,6 +5,8 @@ from animengine.formats.gltf.compression import decode_meshopt
 from animengine.formats.gltf.elements import Element
 from animengine.formats.gltf.uris import Resources, UnreadableError
 
+_MESHOPT = ("KHR_meshopt_compression", "EXT_meshopt_compression")
+
 
 class Document:
     def __init__(self, root: Element, binary: memoryview | None, size: int, resources: Resources) -> None:
@@ -57,9 +59,9 @@ class Document:
     def view(self, view: Element) -> memoryview:
         """The bytes of a buffer view, decompressed if need be."""
         if view.index not in self._views:
-            packed = view.extension("KHR_meshopt_compression")
-            packed = packed if packed.data else view.extension("EXT_meshopt_compression")
-            if packed.data:
+            extensions = view.child("extensions")
+            if name := next(filter(extensions.has, _MESHOPT), None):
+                packed = extensions.child(name)
                 source = self._slice(packed)
                 self.spend(packed.integer("count") * packed.integer("byteStride") // 4, packed)
                 self._views[view.index] = decode_meshopt(packed, source)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from animengine.errors import FormatError
+from animengine.formats.limits import MAX_NAME_LENGTH
 
 # What glTF has no place for is kept in `extras` under this key, with this "version".
 OWN_EXTRAS, OWN_EXTRAS_VERSION = "animengine", 1
@@ -27,6 +28,10 @@ class Element:
 
     def has(self, key: str) -> bool:
         return self.data.get(key) is not None
+
+    def refers(self, key: str) -> bool:
+        """Whether an optional attribute or texture is there. Early VRM exporters write -1 if it is not."""
+        return self.data.get(key) not in (None, -1)
 
     def error(self, problem: str, key: str = "") -> FormatError:
         place = self._path_to(key)
@@ -63,6 +68,9 @@ class Element:
         return Element(value if ours else {}, self.file, self._path_to(f"extras.{OWN_EXTRAS}"))
 
     def integer(self, key: str, default: int | None = None, *, least: int = 0) -> int:
+        value = self.data.get(key, default)
+        if type(value) is int and least <= value < 2**53:  # A large file comes here some 100,000 times.
+            return value
         value = self._get(key, default)
         if not _is_whole(value) or value < least:
             raise self.unexpected(key, f"a whole number of at least {least}")
@@ -108,7 +116,11 @@ class Element:
 
     def name(self, default: str = "") -> str:
         value = self.data.get("name")
-        return printable(str(value)) if isinstance(value, str | int) and value != "" else default
+        if not isinstance(value, str | int) or value == "":
+            return default
+        return printable(
+            str(value)[:MAX_NAME_LENGTH]
+        )  # Other names are made from it, so its length multiplies.
 
     def flag(self, key: str) -> bool:
         value = self._get(key, False)

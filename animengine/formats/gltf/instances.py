@@ -40,6 +40,7 @@ class Morphs:
 class _Mesh(NamedTuple):
     surfaces: list[Surface]
     morph_names: list[str]  # "" where the file gives none.
+    morph_weights: tuple[float, ...]
     sizes: tuple[int, ...]  # As in `_SIZE_LIMITS`.
     numbers: int
 
@@ -81,9 +82,7 @@ def read_instances(document: Document, hierarchy: Hierarchy) -> tuple[list[Insta
                 instances += [Instance(node, name, surface, None, offset) for offset in offsets]
         if mesh.morph_names:
             first, width = len(morphs.names), len(mesh.morph_names)
-            weights = node.numbers("weights", (), any_length=True) or element.numbers(
-                "weights", (), any_length=True
-            )
+            weights = node.numbers("weights", mesh.morph_weights, any_length=True)
             morphs.of_node[node.index] = range(first, first + width)
             morphs.names += [each or f"{name}_{index}" for index, each in enumerate(mesh.morph_names)]
             morphs.weights += (weights + (0.0,) * width)[:width]
@@ -105,7 +104,8 @@ def _read_mesh(document: Document, mesh: Element, materials: Materials) -> _Mesh
     triangles = sum(len(patch.faces) for surface in surfaces for patch in surface.patches)
     moved = [len(target.vertices) for surface in surfaces for target in surface.targets]
     sizes = (vertices, triangles, max(len(primitives), 1), max(len(moved), width))
-    return _Mesh(surfaces, names, sizes, NUMBERS_PER_VERTEX * vertices + 3 * triangles + 7 * sum(moved))
+    numbers = NUMBERS_PER_VERTEX * vertices + 3 * triangles + 7 * sum(moved)
+    return _Mesh(surfaces, names, mesh.numbers("weights", (), any_length=True)[:width], sizes, numbers)
 
 
 def _copy_attributes(document: Document, node: Element) -> dict[str, Accessor]:

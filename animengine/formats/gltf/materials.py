@@ -37,7 +37,7 @@ class Materials:
 
     def of(self, primitive: Element) -> tuple[Material, Mapping]:
         if not primitive.has("material"):
-            return self._white if primitive.child("attributes").has("COLOR_0") else self._plain, Mapping()
+            return self._white if primitive.child("attributes").refers("COLOR_0") else self._plain, Mapping()
         element = self._document.follow(primitive, "material", "materials")
         if element.index not in self._materials:
             self._materials[element.index] = self._material(element)
@@ -63,7 +63,9 @@ class Materials:
         material = Material(
             name=element.name(),
             color=(red, green, blue, alpha),
-            texture=self._texture(self._document.follow(info, "index", "textures")) if info.data else None,
+            texture=self._texture(self._document.follow(info, "index", "textures"))
+            if info.refers("index")
+            else None,
             alpha_mode=element.choice("alphaMode", ("OPAQUE", "MASK", "BLEND"), "OPAQUE").lower(),
             alpha_cutoff=max(element.number("alphaCutoff", 0.5), 0.0),
             double_sided=element.flag("doubleSided"),

@@ -118,12 +118,13 @@ def _needed_nodes(
         for channel in animation.channels
         if channel.path != "morph_weights" and shown[channel.node] and not nodes[channel.node].has("camera")
     }
-    # A prop on a bone can hang from that bone, unless it is scaled to nothing and would be lost.
-    holders = {
-        node.index
-        for node in {instance.node for instance in instances if instance.skin is None}
-        if hierarchy.parents[node.index] not in bones or np.linalg.det(local_matrix(document, node)) == 0
-    }
+    holders = set()
+    for node in {instance.node for instance in instances if instance.skin is None}:
+        # A prop on a bone can hang from that bone, and a nameless node, such as gltfpack adds, from any
+        # parent. But what is scaled to nothing would be lost that way.
+        parent = hierarchy.parents[node.index]
+        hangs = parent in bones or (parent >= 0 and not node.name())
+        holders.add(parent if hangs and np.linalg.det(local_matrix(document, node)) != 0 else node.index)
     return bones | moved | holders
 
 

@@ -59,7 +59,7 @@ def read_surfaces(document: Document, mesh: Element, materials: Materials) -> li
             document.warn(primitive, "there are no positions, so nothing is drawn")
             continue
         vertices, (material, mapping) = _Vertices(document, primitive), materials.of(primitive)
-        if material.texture is not None and not vertices.attributes.has(mapping.attribute):
+        if material.texture is not None and not vertices.attributes.refers(mapping.attribute):
             document.warn(primitive, f"the texture needs {mapping.attribute}, so it is drawn plain")
             material = replace(material, texture=None)
         faces = vertices.faces(mode)
@@ -79,6 +79,7 @@ class _Vertices:
         positions = Accessor.at(document, self.attributes, "POSITION", "VEC3")
         self.count = positions.count
         limits.require(positions.element, self.count, MAX_VERTICES, "vertices")
+        positions.require_stored()
         self._packed, self._draco = primitive.extension(_DRACO), None
         if self._packed.data and not positions.element.has("bufferView"):
             source = document.view(document.follow(self._packed, "bufferView", "bufferViews"))
@@ -95,7 +96,7 @@ class _Vertices:
             return self.primitive.index
         owners = [self.attributes, *self.primitive.children("targets")]
         return tuple(
-            frozenset((key, each.integer(key)) for key in each.data if each.has(key)) for each in owners
+            frozenset(item for item in each.data.items() if type(item[1]) in (int, float)) for each in owners
         )
 
     def accessor(self, key: str, *types: str, target: Element | None = None) -> Accessor:
@@ -105,6 +106,8 @@ class _Vertices:
             values = self._draco[1].get(ids.integer(key))
             if values is None or values.shape != (self.count, accessor.width):
                 raise ids.unexpected(key, f"the id of a Draco attribute with {accessor.width} components")
+            if accessor.dtype.kind != "f" and np.abs(values).max(initial=0) > 1:
+                values = values.astype(accessor.dtype)  # DracoPy gives signed integers as floats.
             return replace(accessor, count=self.count, decoded=values)
         if accessor.count != self.count:
             raise accessor.element.unexpected("count", f"{self.count:,}, as for the primitive's positions")
@@ -148,7 +151,7 @@ def _surface(vertices: _Vertices, mapping: Mapping, patches: list[Patch]) -> Sur
     document.spend(NUMBERS_PER_VERTEX * len(rows), attributes)
 
     def mended(key: str, *types: str, fractions: bool = False) -> Floats | None:
-        if not attributes.has(key):
+        if not attributes.refers(key):
             return None
         accessor = vertices.accessor(key, *types)
         return _without_nan(accessor.floats(rows, fractions=fractions), accessor)
@@ -203,7 +206,7 @@ def _influences(vertices: _Vertices, rows: Ints) -> tuple[Ints | None, Floats | 
     document, attributes = vertices.document, vertices.attributes
     joint_sets: list[Ints] = []
     weight_sets: list[Floats] = []
-    while attributes.has(key := f"JOINTS_{len(joint_sets)}"):
+    while attributes.refers(key := f"JOINTS_{len(joint_sets)}"):
         accessor = vertices.accessor(key.replace("JOINTS", "WEIGHTS"), "VEC4")
         joint_sets.append(vertices.accessor(key, "VEC4").integers(rows))
         weight_sets.append(_without_nan(accessor.floats(rows, fractions=True), accessor))
@@ -227,7 +230,7 @@ def _morph_targets(vertices: _Vertices, rows: Ints) -> list[MorphTarget]:
     for target in vertices.primitive.children("targets"):
         changes = {}
         for key in ("POSITION", "NORMAL"):
-            if target.has(key):
+            if target.refers(key):
                 accessor = vertices.accessor(key, "VEC3", target=target)
                 places, values = accessor.nonzero(rows)
                 changes[key] = places, _without_nan(values, accessor)
