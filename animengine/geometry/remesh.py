@@ -22,7 +22,7 @@ def remesh(field: Field, positions: Floats, faces: Ints, *, vertices: int) -> tu
     positions, tails = positions.copy(), faces.ravel().astype(np.int64)
     wanted = field.sample(positions, reach=0).edge
     areas = np.linalg.norm(face_area_vectors(positions, faces), axis=1)
-    expected = (areas / wanted[faces[:, 0]] ** 2).sum() * 2 / math.sqrt(3)
+    expected = (areas / wanted[faces[:, 0]] ** 2).sum()  # Edges come out a little longer than wanted.
     wanted *= max(math.sqrt(expected / vertices), 1.0)
     twins = _twins(tails)
     for number, share in enumerate(_ROUNDS):

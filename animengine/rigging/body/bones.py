@@ -99,7 +99,7 @@ def _find_hands(survey: Survey, kept: Bools) -> dict[int, dict[str, list[int]]]:
 
 
 def _without_carriers(survey: Survey, kept: Bools, wrists: set[int]) -> dict[int, int]:
-    """Each kept node's parent, but -1 below a root that only carries things about, as one on the floor does."""
+    """Each kept node's parent, but -1 below a root that only carries things about, as on the floor."""
     parents = {node: survey.parents[node] for node in np.flatnonzero(kept).tolist()}
     spans = norm(survey.points - survey.points[:, survey.parents])
     loose = np.ptp(spans, axis=0) > _LOOSE * np.maximum(survey.lengths, 0.1 * survey.reach)

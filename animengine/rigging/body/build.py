@@ -18,7 +18,7 @@ from animengine.skinning.material import Material, Part
 from animengine.skinning.mesh import Mesh
 
 CLAY = (0.80, 0.27, 0.085)  # Linear RGB: warm, to stand out from a grey floor and a blue sky.
-_MOST_VERTICES = 13_000  # A target, which the mesh may pass by a tenth.
+_MOST_VERTICES = 12_500  # A target, which the mesh may pass by a tenth.
 
 
 def add_body(character: Character, *, color: tuple[float, float, float] = CLAY) -> Character:

@@ -1,4 +1,4 @@
-"""A skin for whatever is not a humanoid: thick where much hangs on either side of a bone, thin at the tips."""
+"""A skin for what is not a humanoid: thick where much hangs on both ends of a bone, thin at the tips."""
 
 import math
 from collections import defaultdict
@@ -19,7 +19,7 @@ from animengine.rigging.vectors import across
 _TIP_RADIUS, _RADIUS_GAIN = 0.0045, 0.048
 _HEAD_SHARE = 0.13  # A head weighs on its neck like this share of all the bones.
 _MOST_SLENDER = 500  # Bone length over radius, summed: about 15 vertices go to each.
-_VERTICES = 8000
+_VERTICES = 15_000  # For the shapes' whole area, about half of which is hidden inside others.
 _WRIST_RADIUS = 0.024  # Metres, for a man's hand.
 
 

@@ -16,7 +16,7 @@ _SIDES = {"left": 1.0, "right": -1.0}
 _ANKLE_TO_SHOULDER = 1.345  # Metres, in the studio.
 _ARM_DROP = math.radians(38)  # Below level: halfway to where arms mostly are, and clear of the ribs.
 _LEG_SPREAD = math.radians(10)
-_LONGEST_EDGE = 0.0175
+_LONGEST_EDGE = 0.018
 
 
 def sculpt_figure(humanoid: Humanoid, survey: Survey) -> tuple[Stance, Sculpture]:

@@ -25,9 +25,9 @@ Digits = Mapping[
 ]  # For each finger that there is, the nodes from its first knuckle to its tip.
 
 _FAN = math.radians(15)  # Between neighbouring fingers, in the bind pose.
-_THUMB_DIRECTION = (0.80, -0.25, 0.55)
+_THUMB_DIRECTION = (0.74, -0.28, 0.61)
 _PALM_LENGTH, _FINGER_LENGTH, _FINGER_RADIUS = 0.092, 0.085, 0.009
-_IDLE_THUMB = ((0.017, -0.006, 0.024), (0.041, -0.014, 0.052), (0.058, -0.021, 0.078), (0.066, -0.026, 0.098))
+_IDLE_THUMB = ((0.017, -0.006, 0.024), (0.044, -0.014, 0.048), (0.063, -0.021, 0.071), (0.075, -0.026, 0.090))
 _IDLE_FINGERS = ((0.028, 0.080), (0.009, 0.089), (-0.010, 0.082), (-0.028, 0.064))  # Side by side; length.
 
 
@@ -158,16 +158,16 @@ class Hand:
             )
 
     def _add_closed_fingers(self, finger: list[int]) -> None:
-        """Four fingers held together and a little bent, moved by the only one that there is or by the wrist."""
+        """Four fingers held together and a little bent, moved by the one finger, if any, or the wrist."""
         flesh = Flesh(self.wrist, 0.008 * self.size, self._straighten(finger, self.axes[2]))
         self._add_palm((0, 0, _PALM_LENGTH), 0.039)
         shares = np.array([-0.3, 0, 0.35, 0.7, 1])
         for side, span in _IDLE_FINGERS:
             reach = span * shares
-            droop = -3.2 * np.maximum(reach, 0) ** 2
+            droop = -2.4 * np.maximum(reach, 0) ** 2
             widths, depths = 0.0118 - 0.001 * shares, 0.0098 - 0.0022 * shares
-            sections = [_PALM_LENGTH + reach, widths, depths, side * (1 - 2.2 * np.abs(reach)), droop]
-            self.sculpture.add(flesh, self._loft(np.column_stack(sections), (0.01, 0.011), 0.003, 0.0055))
+            sections = [_PALM_LENGTH + reach, widths, depths, side * (1 - 1.5 * np.abs(reach)), droop]
+            self.sculpture.add(flesh, self._loft(np.column_stack(sections), (0.01, 0.011), 0.004, 0.005))
 
     def _add_thumb(self, nodes: list[int]) -> None:
         line, cuts = self.at(_IDLE_THUMB), []
@@ -178,12 +178,12 @@ class Hand:
             tip = self._tip(nodes, direction, _FINGER_LENGTH) - 0.003 * self.size * direction
             line = np.linspace(cuts[0].point, tip, 4)
         reach = np.linalg.norm(line - self.stance.points[self.wrist], axis=1) / self.size
-        radii = self.size * np.interp(reach, [0.03, 0.07, 0.12], [0.0165, 0.012, 0.0092])
-        flesh, blend = Flesh(self.wrist, 0.008 * self.size, cuts), 0.016 * self.size
+        radii = self.size * np.interp(reach, [0.03, 0.07, 0.12], [0.018, 0.0132, 0.010])
+        flesh, blend = Flesh(self.wrist, 0.008 * self.size, cuts), 0.02 * self.size
         if length(line[0] - root) > 0.01 * self.size:
             self.sculpture.add(flesh, rod(root, line[0], [0.015 * self.size, radii[0]], blend=blend / 2))
         self.sculpture.add(
             flesh,
             rod(line[0], line[1], radii[:2], blend=blend),
-            rod(line[1], line[3], radii[1:], blend=blend / 3, edge=0.006 * self.size),
+            rod(line[1], line[3], radii[1:], blend=blend / 4, edge=0.006 * self.size),
         )

@@ -39,18 +39,18 @@ _LEG = (
 _ARM = (
     (-0.10, 0.036, 0.040, 0.000, 0.000),
     (0.20, 0.044, 0.047, 0.000, -0.002),
-    (0.55, 0.041, 0.051, 0.000, 0.000),
-    (0.82, 0.036, 0.041, 0.000, 0.000),
-    (1.00, 0.036, 0.035, 0.000, -0.001),
-    (1.24, 0.040, 0.043, 0.001, 0.002),
-    (1.55, 0.030, 0.035, 0.000, 0.001),
-    (1.88, 0.019, 0.026, 0.000, 0.000),
+    (0.57, 0.043, 0.054, 0.000, 0.000),
+    (0.82, 0.038, 0.044, 0.000, 0.000),
+    (1.00, 0.037, 0.037, 0.000, -0.001),
+    (1.25, 0.041, 0.045, 0.001, 0.002),
+    (1.56, 0.032, 0.037, 0.000, 0.001),
+    (1.88, 0.020, 0.027, 0.000, 0.000),
     (2.08, 0.018, 0.026, 0.000, 0.000),
 )
 _DELTOID = (
-    (-0.14, 0.040, 0.048, -0.002, 0.000),
-    (0.14, 0.048, 0.056, 0.004, 0.000),
-    (0.55, 0.036, 0.036, 0.013, 0.002),
+    (-0.14, 0.042, 0.052, -0.004, 0.000),
+    (0.18, 0.051, 0.060, 0.006, 0.000),
+    (0.58, 0.036, 0.038, 0.014, 0.002),
 )
 # Forward of the ankle; half width; the top's height over the sole, for an ankle at `_ANKLE_HEIGHT`.
 _FOOT = (
@@ -58,8 +58,8 @@ _FOOT = (
     (-0.020, 0.032, 0.085),
     (0.030, 0.035, 0.088),
     (0.085, 0.042, 0.058),
-    (0.135, 0.047, 0.038),
-    (0.200, 0.040, 0.027),
+    (0.135, 0.047, 0.041),
+    (0.200, 0.041, 0.032),
 )
 _ANKLE_HEIGHT, _BALL, _TOE_HEIGHT = 0.075, 0.135, 0.015
 _BELOW_SOLE = 0.012  # The foot is sculpted this much too deep, and then cut flat.
@@ -73,11 +73,11 @@ def add_arm(sculpture: Sculpture, stance: Stance, joints: Mapping[str, int], sig
     outward = unit(sign * np.cross(FORWARD, along))
     collar = joints.get("shoulder", int(stance.parents[top]))
     seam = Cut(top, points[0] - 0.005 * along, unit(along + sign * LEFT))
-    flesh = Flesh(collar, 0.024, [seam, *cuts_along(stance.path(top, end)[1:], stance.points, along)])
+    flesh = Flesh(collar, 0.03, [seam, *cuts_along(stance.path(top, end)[1:], stance.points, along)])
     arm = _limb(points, outward, np.array(_ARM), (0.04, 0.02), 0.04)
-    deltoid = _limb(points, outward, np.array(_DELTOID), (0.05, 0.09), 0.02)
-    sculpture.add(flesh, arm._replace(edge=0.014))
-    sculpture.add(flesh._replace(softness=0.034), deltoid)
+    deltoid = _limb(points, outward, np.array(_DELTOID), (0.06, 0.09), 0.016)
+    sculpture.add(flesh._replace(end_softness=0.012), arm._replace(edge=0.014))
+    sculpture.add(flesh._replace(softness=0.034), deltoid._replace(edge=0.011))
 
 
 def add_leg(sculpture: Sculpture, stance: Stance, joints: Mapping[str, int], hips: int, sign: float) -> None:
@@ -87,9 +87,12 @@ def add_leg(sculpture: Sculpture, stance: Stance, joints: Mapping[str, int], hip
     profile = np.array(_LEG)
     profile[:, 3] += max(_NARROWEST_HIP - sign * points[0, 0], -0.018) * np.clip(1 - profile[:, 0], 0, 1)
     groin = Cut(top, points[0], unit(np.array([0.55 * sign, -1, 0.2])))
-    flesh = Flesh(hips, 0.032, [groin, *cuts_along(chain[1:], stance.points, along)])
+    flesh = Flesh(hips, 0.04, [groin, *cuts_along(chain[1:], stance.points, along)])
     kneecap = blob(points[1] + 0.036 * FORWARD + 0.008 * UP, (0.023, 0.032, 0.018), blend=0.022)
-    sculpture.add(flesh, _limb(points, sign * LEFT, profile, (0.12, 0.03), 0.04), kneecap)
+    # The hip's weights fade over a wide band, but the knee's over a narrow one, which keeps it round.
+    leg = _limb(points, sign * LEFT, profile, (0.12, 0.03), 0.04)
+    sculpture.add(flesh._replace(end_softness=0.016), leg)
+    sculpture.add(flesh._replace(softness=0.024), kneecap)
     sculpture.fences.append(Fence(chain, Cut(hips, np.zeros(3), sign * LEFT), 0.05))
 
 
@@ -109,7 +112,7 @@ def add_foot(sculpture: Sculpture, stance: Stance, joints: Mapping[str, int]) ->
     cuts = [Cut(joints["toes"], ankle + to_ball, FORWARD)] if to_ball[2] > 0.04 else []
     slab = np.array([(-0.14, 0.12, 0.03, 0, -0.03), (0.3, 0.12, 0.03, 0, -0.03)])
     sculpture.add(
-        Flesh(foot, 0.016, cuts),
+        Flesh(foot, 0.02, cuts),
         Loft(sole, np.eye(3), sections, (0.035, 0.035), 0.03, 0.011, squareness=0.35),
         Loft(sole, np.eye(3), slab, (0.02, 0.02), 0.014, squareness=1.0, carve=True),
     )

@@ -28,6 +28,7 @@ class Flesh(NamedTuple):
     joint: int
     softness: float  # Weights fade over about this distance on either side of a cut.
     cuts: Sequence[Cut] = ()
+    end_softness: float | None = None  # At the far end of the shape, if it is another.
 
 
 class Fence(NamedTuple):

@@ -1,4 +1,4 @@
-"""Keeping a creature's limbs apart: turn them away from each other, and slim them where that is not enough."""
+"""Keeping a creature's limbs apart: turn them away from each other, and slim them if that is not enough."""
 
 import math
 

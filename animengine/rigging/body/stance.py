@@ -13,7 +13,7 @@ from animengine.rigging.vectors import mean_rotation
 
 
 def usual_pose(survey: Survey) -> Pose:
-    """The clips' mean rotations, and their median translations and scales. The rest pose may be far from it."""
+    """The clips' mean rotations, and median translations and scales. The rest pose may be far from it."""
     scales = np.median(survey.poses.scales, axis=0)
     return Pose(
         survey.skeleton,

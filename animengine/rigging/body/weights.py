@@ -10,7 +10,7 @@ from animengine.geometry.laplacian import cotangent_laplacian, vertex_areas
 from animengine.rigging.body.sculpture import Cut, Sculpture
 
 INFLUENCES = 4
-_STABLE_RATE, _MOST_STEPS = 0.8, 60
+_STABLE_RATE, _MOST_STEPS = 0.8, 40
 _FAINTEST = 0.002  # Diffusion leaves long, faint tails. This much is taken off each weight.
 
 
@@ -19,13 +19,15 @@ def skin_weights(sculpture: Sculpture, positions: Floats, faces: Ints, nearest: 
     fleshes = [piece.flesh for piece in sculpture.pieces]
     joints = np.unique([each.joint for flesh in fleshes for each in (flesh, *flesh.cuts)])
     shares = np.zeros((len(positions), len(joints)))
-    softness = np.array([flesh.softness for flesh in fleshes])[nearest]
-    for index, flesh in enumerate(fleshes):
+    softness = np.empty(len(positions))
+    for index, (shape, flesh) in enumerate(sculpture.pieces):
         own = np.flatnonzero(nearest == index)
+        places, ends = (positions[own] - shape.origin) @ shape.axes[2], shape.sections[[0, -1], 0]
+        softness[own] = np.interp(places, ends, [flesh.softness, flesh.end_softness or flesh.softness])
         column, left = np.searchsorted(joints, flesh.joint), np.ones(len(own))
         for cut in flesh.cuts:
             # A ramp rather than a step, which would show the triangles that it happens to cross.
-            beyond = np.minimum(_smoothstep(0.5 + _height(positions[own], cut) / flesh.softness), left)
+            beyond = np.minimum(_smoothstep(0.5 + _height(positions[own], cut) / softness[own]), left)
             shares[own, column] += left - beyond
             column, left = np.searchsorted(joints, cut.joint), beyond
         shares[own, column] += left
