@@ -1,26 +1,107 @@
 """`animengine render`."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from animengine.cli import options
+from animengine.cli import batches, options, reading
+from animengine.formats.text import printable
+from animengine.rendering.suffixes import RENDERED_SUFFIXES
 
 
 @options.with_settings
 def render(
-    file: Annotated[Path | None, typer.Argument(help="By default, the built-in character.")] = None,
+    inputs: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            metavar="FILE",
+            help="Files to stand side by side, or folders. By default, the built-in character.",
+        ),
+    ] = None,
     *,
     output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="OUT", help="A .png, .gif, .mp4 or .webm.")
+        Path, typer.Option("--output", "-o", metavar="OUT", help="A .png, .gif, .mp4 or .webm, or a folder.")
     ],
-    time: Annotated[float | None, typer.Option(metavar="SECONDS", help="The moment of a still.")] = None,
-    size: options.Size = "960x720",
+    time: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="The moment of a still. By default, the middle.")
+    ] = None,
+    size: options.Size = None,
+    fps: Annotated[
+        float | None, typer.Option(metavar="RATE", help="A film's frame rate: 30, or 25 for a GIF.")
+    ] = None,
+    transparent: Annotated[
+        bool, typer.Option("--transparent", help="Leave the sky and the floor clear, but for the shadow.")
+    ] = False,
+    sheet: Annotated[
+        int | None, typer.Option(metavar="N", help="Make the .png a contact sheet of N frames.")
+    ] = None,
+    onto: options.Onto = None,
+    mapping: options.Mapping = None,
+    foot_lock: options.FootLock = True,
     settings: dict[str, Any],
+    positions: reading.Positions = None,
+    encoding: reading.Encoding = None,
+    strict: reading.Strict = False,
+    allow_outside: reading.AllowOutside = False,
+    to: batches.To = None,
+    workers: batches.Workers = None,
+    scheduler: batches.Scheduler = None,
+    overwrite: batches.Overwrite = False,
 ) -> None:
-    """Write a picture or a film. It needs no display."""
-    import animengine as ae
+    """Write a picture or a film, or one for each file in a folder. It needs no display."""
+    inputs = inputs or []
+    named = output.suffix != "" and to is None and not output.is_dir()
+    together = not inputs or (named and not any(each.is_dir() for each in inputs))
+    counted = [Path("mannequin.glb")] if together else inputs  # Side by side, they count as one file.
+    suffix = batches.output_suffix(counted, output, to, RENDERED_SUFFIXES)
+    if not inputs and output.suffix.lower() != suffix:
+        output /= f"mannequin{suffix}"
+    pixels = None if size is None else options.parse_size(size)
 
-    character = ae.builtin_character() if file is None else ae.load(file)
-    print(ae.render(character, output, time=time, size=options.parse_size(size or ""), **settings))
+    from animengine.rendering.film import Filming, Shot
+    from animengine.rendering.settings import Settings
+
+    shot = Shot(time=time, size=pixels, fps=fps, transparent=transparent, sheet=sheet)
+    try:
+        shot.check(suffix)
+    except ValueError as error:
+        raise typer.BadParameter(str(error)) from None
+    opener = options.opener(settings, onto, mapping, foot_lock, positions, encoding, strict, allow_outside)
+    filming = Filming(opener=opener, settings=Settings(**settings), shot=shot)
+    if together and (scheduler is None or len(inputs) != 1):
+        with _progress_bar() as progress:
+            filming(inputs or None, output, progress)
+        print(printable(str(output)))
+    else:
+        batches.run(
+            filming, inputs, output, suffix, workers=workers, scheduler=scheduler, overwrite=overwrite
+        )
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[int, int], None]]:
+    """A bar that appears with the first frame. With no terminal to draw it in, a line for each quarter."""
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    console = Console(stderr=True, highlight=False)
+    columns = *Progress.get_default_columns(), MofNCompleteColumn()
+    bar = Progress(*columns, console=console, transient=True, redirect_stdout=False)
+
+    def report(done: int, total: int) -> None:
+        if console.is_terminal:
+            if not bar.tasks:
+                bar.add_task("Rendering", total=total)
+                bar.start()
+            bar.update(bar.task_ids[0], completed=done)
+        elif 4 * done // total > 4 * (done - 1) // total:
+            console.print(f"Rendered {done} of {total} frames")
+
+    try:
+        yield report
+    finally:
+        if bar.tasks:
+            bar.stop()

@@ -10,12 +10,10 @@ from PIL import Image
 
 from animengine.formats.atomic import atomic_path
 from animengine.rendering.renderer import Pixels
+from animengine.rendering.suffixes import checked_suffix
 
 if TYPE_CHECKING:
     import av
-
-STILL_SUFFIXES = (".png",)
-FILM_SUFFIXES = (".gif", ".mp4", ".webm")
 
 _CODECS: dict[str, tuple[str, dict[str, str]]] = {
     ".gif": ("gif", {}),
@@ -27,14 +25,6 @@ _PALETTE_FRAMES = 5
 _CLEAR = 255  # The palette entry that a GIF keeps for transparency.
 
 Progress = Callable[[int, int], None]  # Frames done, and frames in all.
-
-
-def checked_suffix(path: Path) -> str:
-    suffix = path.suffix.lower()
-    if suffix not in STILL_SUFFIXES + FILM_SUFFIXES:
-        known = ", ".join(STILL_SUFFIXES + FILM_SUFFIXES)
-        raise ValueError(f"Cannot render to {path.name!r}: the name must end in one of {known}.")
-    return suffix
 
 
 def write_picture(path: Path, pixels: Pixels) -> None:
@@ -56,8 +46,6 @@ def write_film(
     import av
 
     suffix = checked_suffix(path)
-    if transparent and suffix == ".mp4":
-        raise ValueError("An MP4 cannot be transparent. Use .webm, .gif or .png.")
     codec, options = _CODECS[suffix]
     pictures = (frame_at(index) for index in range(count))
     if suffix == ".gif":

@@ -1,112 +1,129 @@
-"""Turns characters, settings and a time into scenes. The window and the film maker both draw from this."""
+"""Actors side by side on one floor, sharing a clock. The window and the film maker both draw from this."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from animengine._arrays import Floats
-from animengine.animation.clip import DEFAULT_FRAME_TIME, Clip
-from animengine.rendering.camera import Camera
-from animengine.rendering.scene import Scene
-from animengine.rendering.settings import Settings
-from animengine.rendering.stage import Stage
-from animengine.rigging.placement import detect_placement
-from animengine.skinning.character import Character
-from animengine.skinning.table import METHODS
+from animengine.animation.pose import Pose
+from animengine.errors import unknown_name
+from animengine.math import quat
+from animengine.rendering.actor import Actor
+from animengine.rendering.settings import Choice, Settings, find
+from animengine.skinning.bounds import outline
 
-_SPACING = 0.75  # Between characters that stand side by side, in figure sizes.
-
-
-class Pane(NamedTuple):
-    """One skinning method's view."""
-
-    scene: Scene
-    title: str
+_GAP = 0.12  # Between neighbours, in figure sizes.
+_LEAST_WIDTH = 0.45  # Of a figure's place in the row, likewise.
+_MOST_LEAD = 2.0  # How far a repeating clip may carry its figure, likewise.
 
 
 class Show:
-    """Characters side by side on one floor, sharing a clock."""
+    """Cheap to make, once its actors have been on the same stages before.
 
-    def __init__(self, characters: Sequence[Character], settings: Settings) -> None:
-        """A character with no mesh is given a body. The first one sets the duration."""
-        self.settings = settings
-        self.characters = [with_mesh(character) for character in characters]
+    A clip or a joint that an actor lacks is passed over; `require_names` refuses those that all lack.
+    """
+
+    def __init__(self, actors: Sequence[Actor], settings: Settings) -> None:
+        self.actors, self.settings = tuple(actors), settings
+        self.clips = [find(settings.clip_for(i), actor.clip_names) or 0 for i, actor in enumerate(actors)]
         self.stages = [
-            _stage(character, settings.clip, strict=index == 0)
-            for index, character in enumerate(self.characters)
+            actor.stage(clip, up=settings.up, unit=settings.unit)
+            for actor, clip in zip(actors, self.clips, strict=True)
         ]
-        widths = _SPACING * np.array([stage.size for stage in self.stages])
+        self.joints = [find(settings.joint, actor.character.skeleton.names) for actor in actors]
+        self.lead = max(self.stages, key=lambda stage: stage.clip.duration)  # It sets the clock.
+        self.size = max(stage.size for stage in self.stages)
+        self.end = self.lead.clip.duration if settings.end is None else min(settings.end, self.duration)
+        self.start = min(settings.start, self.end)
+        widths = np.array([max(s.width, _LEAST_WIDTH * s.size) + _GAP * s.size for s in self.stages])
         self._offsets = np.outer(np.cumsum(widths) - widths / 2 - widths.sum() / 2, (1.0, 0.0, 0.0))
 
     @property
-    def clip(self) -> Clip:
-        return self.stages[0].clip
+    def duration(self) -> float:
+        return self.lead.clip.duration
 
-    def focus(self, time: float) -> Floats:
-        """(3,) the point that the camera follows."""
-        time = time if self.settings.follow else 0.0
-        return np.asarray(self._foci(time).mean(axis=0))
+    @property
+    def loops(self) -> bool:
+        """Whether the range's last moment looks like its first."""
+        return self.lead.is_cycle and (self.start, self.end) == (0.0, self.duration)
 
-    def camera(self, time: float, aspect: float) -> Camera:
-        """The camera that the settings ask for, looking at the focus, in a pane of that shape."""
-        times = np.linspace(0.0, self.clip.duration, 17)
-        drift = np.array([self._foci(each) - self.focus(each) for each in times])  # (times, characters, 3)
-        camera = Camera(target=(0.0, 0.0, 0.0), yaw=self.settings.yaw, pitch=0.0).orbited(
-            0.0, self.settings.pitch
-        )
-        distance = 0.0
-        for index, stage in enumerate(self.stages):
-            own_times = np.linspace(0.0, self.clip.duration, len(stage.reach))
-            shift = np.stack([np.interp(own_times, times, axis) for axis in drift[:, index].T], axis=1)
-            distance = max(distance, camera.fitted(stage.reach + shift[:, None], aspect).distance)
-        return camera.zoomed(self.settings.zoom * camera.distance / distance).looking_at(self.focus(time))
+    def frame(self, time: float) -> int:
+        """The number, from 0, of the lead clip's frame that is nearest to `time`."""
+        return round(float(self.lead.clip_time(time)[1]) / self.lead.clip.frame_time)
 
-    def panes(self, time: float) -> list[Pane]:
-        settings = self.settings
-        poses = [stage.pose(time, settings.interpolation) for stage in self.stages]
-        panes = []
-        for method in settings.skinning:
-            scene = Scene(floor=settings.floor, tile=self.stages[0].tile)
-            for index, (stage, pose) in enumerate(zip(self.stages, poses, strict=True)):
-                placed = self.transform(index, time)
-                scene.add(stage.character, pose, method=method, transform=placed)
-                if settings.skeleton:
-                    scene.add_skeleton(pose, transform=placed)
-            panes.append(Pane(scene, f"{METHODS[method].title} ({method})"))
-        return panes
+    def runs_on(self, index: int) -> bool:
+        """Whether an actor's clip repeats without a jump. One that would leave the others behind starts over."""
+        stage = self.stages[index]
+        travel = stage.stride * (self.duration - stage.clip.duration)
+        return stage.is_cycle and travel <= _MOST_LEAD * self.size * stage.clip.duration
 
-    def transform(self, index: int, time: float) -> Floats:
-        """(4, 4) from one character's world space to the scene."""
-        placed = self.stages[index].transform(time, in_place=self.settings.in_place)
-        placed[:3, 3] += self._offsets[index]
+    def pose(self, index: int, time: ArrayLike) -> Pose:
+        """One actor's pose or poses, with the joints that are turned by hand."""
+        pose = self.stages[index].pose(time, self.settings.interpolation)
+        for choice, angles in self.settings.turn.items():
+            if (joint := find(choice, pose.skeleton.names)) is not None:
+                turn = quat.from_euler(np.array(angles, dtype=np.float64), "XYZ")
+                pose.rotations[..., joint, :] = quat.multiply(pose.rotations[..., joint, :], turn)
+        return pose
+
+    def transform(self, index: int, time: ArrayLike) -> Floats:
+        """(..., 4, 4) from one actor's world space to the scene."""
+        placed = self.stages[index].transform(self._own(index, time), in_place=self.settings.in_place)
+        placed[..., :3, 3] += self._offsets[index]
         return placed
 
-    def _foci(self, time: float) -> Floats:
-        own = [stage.focus(time, in_place=self.settings.in_place) for stage in self.stages]
-        return np.asarray(own + self._offsets)
+    def joint_positions(self, index: int, time: ArrayLike) -> Floats:
+        """(..., joints, 3) in the scene."""
+        return _placed(self.transform(index, time), self.pose(index, time).world_positions())
+
+    def outline(self, index: int, times: Floats) -> Floats:
+        """(times, points, 3) about the extent of one actor's skin, in the scene."""
+        mesh = self.actors[index].character.require_mesh()
+        return _placed(self.transform(index, times), outline(mesh, self.pose(index, times)))
+
+    @property
+    def followed(self) -> tuple[int, int] | None:
+        """The actor and the joint that the camera is tied to, if it is."""
+        having = [(index, joint) for index, joint in enumerate(self.joints) if joint is not None]
+        return having[0] if having and self.settings.follow_joint else None
+
+    def focus(self, time: ArrayLike) -> Floats:
+        """(..., 3) the point that the camera moves with."""
+        if self.followed is not None:
+            return self.joint_positions(self.followed[0], time)[..., self.followed[1], :]
+        if not self.settings.follow:
+            return np.zeros((*np.shape(time), 3))
+        in_place = self.settings.in_place
+        foci = [stage.focus(self._own(i, time), in_place=in_place) for i, stage in enumerate(self.stages)]
+        return np.asarray(np.mean(foci, axis=0))
+
+    def _own(self, index: int, time: ArrayLike) -> ArrayLike:
+        return time if self.runs_on(index) else self.stages[index].clip_time(time)[1]
 
 
-def with_mesh(character: Character) -> Character:
-    if not isinstance(character, Character):
-        raise TypeError(
-            f"Expected a Character, such as animengine.load gives, not {type(character).__name__}."
-        )
-    if character.mesh is not None:
-        return character
-    from animengine.rigging.body import add_body
+def require_names(actors: Sequence[Actor], settings: Settings) -> None:
+    """Raise ValueError if the settings name a clip or a joint that no actor has, or need a joint."""
+    for choice in dict.fromkeys(map(settings.clip_for, range(len(actors)))):
+        _require("clip", choice, [actor.clip_names for actor in actors])
+    for joint in (settings.joint, *settings.turn):
+        if joint is not None:
+            _require("joint", joint, [actor.character.skeleton.names for actor in actors])
+    if settings.joint is None and (settings.follow_joint or settings.heatmap == "weights"):
+        wish = "follow" if settings.follow_joint else "show the weights of"
+        raise ValueError(f"Name the joint to {wish}, with --joint or joint=.")
+    show = Show(actors, settings)
+    if settings.start > show.duration:
+        raise ValueError(f"The clip ends at {show.duration:.4g} s, so it cannot start at {settings.start:g}.")
 
-    return add_body(character)
+
+def _require(kind: str, choice: Choice, lists: Sequence[Sequence[str]]) -> None:
+    if all(find(choice, names) is None for names in lists):
+        if not isinstance(choice, str) or choice.isdecimal():
+            raise ValueError(f"There is no {kind} {choice}: they run from 0 to {max(map(len, lists)) - 1}.")
+        raise unknown_name(kind, choice, dict.fromkeys(name for names in lists for name in names))
 
 
-def _stage(character: Character, choice: int | str, *, strict: bool) -> Stage:
-    """Unless `strict`, a character that lacks the chosen clip plays its first."""
-    clips = character.clips
-    has_it = choice in clips if isinstance(choice, str) else -len(clips) <= choice < len(clips)
-    if has_it or (strict and choice != 0):
-        clip = clips[choice]
-    elif clips:
-        clip = clips[0]
-    else:
-        clip = Clip.from_poses(character.skeleton.rest, frame_time=DEFAULT_FRAME_TIME, name="rest pose")
-    return Stage(character, clip, detect_placement(character.skeleton, clips))
+def _placed(transforms: Floats, points: Floats) -> Floats:
+    """(..., points, 3) under (..., 4, 4)."""
+    return np.asarray(points @ transforms[..., :3, :3].swapaxes(-1, -2) + transforms[..., None, :3, 3])
