@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from animengine.rendering.film import render
     from animengine.rendering.renderer import Renderer
     from animengine.rendering.scene import Scene
+    from animengine.report.compare import compare
     from animengine.rigging.body import add_body
     from animengine.skinning.character import Character
     from animengine.skinning.material import Material
@@ -41,6 +42,7 @@ __all__ = [
     "Track",
     "add_body",
     "builtin_character",
+    "compare",
     "load",
     "math",
     "play",
@@ -63,6 +65,7 @@ _HOMES = {
     "Track": "animation.tracks",
     "add_body": "rigging.body",
     "builtin_character": "workflows.builtin",
+    "compare": "report.compare",
     "load": "formats.loading",
     "play": "viewer.window",
     "render": "rendering.film",

@@ -1,5 +1,7 @@
 """The volume that a skin holds: which of its pieces count, and how much they have changed."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from animengine._arrays import Bools, Floats, Ints
@@ -9,6 +11,11 @@ from animengine.geometry.volume import Solids
 _WIDEST_CAPS = 0.4  # Of a piece's own area. With more it is a sheet, such as a cape, and holds nothing.
 _THINNEST = 1e-3  # Volume over area^1.5; a ball has 0.094. With less it is a sheet that has two sides.
 _LEAST_COVER = 0.5  # If less than this share of the skin holds a volume, the mesh is open.
+
+
+class Baseline(NamedTuple):
+    shares: Floats  # (pieces,) what a unit of its signed volume is of the whole; negative if it is mirrored.
+    slices: Floats  # (slices,) volumes.
 
 
 class Capacity:
@@ -33,20 +40,17 @@ class Capacity:
         self._slices = Solids(faces, slices, len(keys))
         self._slice_pieces, self._slice_joints = keys >> 32, keys & 0xFFFFFFFF
 
-    def ratio(self, points: Floats, usual: Floats) -> float | None:
-        """The volume inside `points` over that inside `usual`."""
+    def baseline(self, usual: Floats) -> Baseline:
+        volumes = self._whole.volumes(usual) * self._solid
+        return Baseline(np.sign(volumes) / (np.abs(volumes).sum() or 1.0), self._slices.volumes(usual))
+
+    def ratio(self, points: Floats, baseline: Baseline) -> float | None:
+        """The volume inside `points` over the baseline's."""
         if self.state == "open":
             return None
-        shares = self._shares(usual)
-        return float(self._whole.volumes(points) @ shares) if shares.any() else 1.0
+        return float(self._whole.volumes(points) @ baseline.shares) if baseline.shares.any() else 1.0
 
-    def changes(self, points: Floats, usual: Floats, joints: int) -> Floats:
+    def changes(self, points: Floats, baseline: Baseline, joints: int) -> Floats:
         """(joints,) the volume gained around each, as a share of the whole."""
-        gained = self._slices.volumes(points) - self._slices.volumes(usual)
-        shares = gained * self._shares(usual)[self._slice_pieces]
+        shares = (self._slices.volumes(points) - baseline.slices) * baseline.shares[self._slice_pieces]
         return np.bincount(self._slice_joints, shares, joints).astype(np.float64)
-
-    def _shares(self, usual: Floats) -> Floats:
-        """(pieces,) what a unit of each one's signed volume is of the whole. A mirrored piece's is negative."""
-        volumes = self._whole.volumes(usual) * self._solid
-        return np.asarray(np.sign(volumes) / (np.abs(volumes).sum() or 1.0))

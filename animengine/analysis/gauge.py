@@ -14,7 +14,7 @@ import numpy as np
 from animengine._arrays import Bools, Floats, Ints
 from animengine.analysis import kernels
 from animengine.analysis.bones import find_bones
-from animengine.analysis.capacity import Capacity
+from animengine.analysis.capacity import Baseline, Capacity
 from animengine.analysis.table import find_heat_map
 from animengine.animation.pose import Pose
 from animengine.geometry.curvature import Hinges, directed_edges, find_hinges, total_mean_curvature
@@ -27,6 +27,7 @@ CREASE_RADIUS = 0.01  # Of the figure's size. Creasing is in units of the curvat
 _SLIVER = 0.01  # A triangle lower than this share of its longest side has no normal to rely on.
 _KNIFE_EDGE = math.cos(math.radians(170))  # The sign of a sharper fold can change at a touch.
 _MOST_CRUSHED = 0.25  # Curvature is spread over at least this share of a vertex's usual area.
+_FLATTENED = 1e-3  # A triangle with less than this share of its area left faces no way at all.
 _SPECK = 1e-4  # Of the figure's size. Smaller things, such as parts scaled away, are lost in rounding.
 
 
@@ -142,6 +143,11 @@ class Usual(Shape):
         self.is_judged: Bools = gauge.is_skin & (self.areas > (_SPECK * self.size) ** 2)
         self.divisors = np.where(self.is_judged, self.areas, np.inf)
         self._hinges: Hinges = gauge.hinges
+        self._capacity: Capacity = gauge.capacity
+
+    @cached_property
+    def baseline(self) -> Baseline:
+        return self._capacity.baseline(self.points)
 
     @cached_property
     def curvature(self) -> Floats:
@@ -156,7 +162,7 @@ class Reading:
 
     @property
     def volume(self) -> float | None:
-        return self.gauge.capacity.ratio(self.shape.points, self.usual.points)
+        return self.gauge.capacity.ratio(self.shape.points, self.usual.baseline)
 
     @cached_property
     def flipped(self) -> Bools:
@@ -171,13 +177,14 @@ class Reading:
             self._palette,
             out,
         )
-        out &= gauge.is_sound
+        out &= gauge.is_sound & self._has_normal
         out[out] = self.usual.is_judged[gauge.faces[out]].all(axis=1)
         return out
 
     def values(self, name: str, other: Reading | None = None) -> Floats:
         """(vertices,) a heat map. "distance" is from `other`."""
         shape, usual = self.shape, self.usual
+        values: Floats
         match name:
             case "thickness":
                 values = self._thickness
@@ -192,7 +199,8 @@ class Reading:
                 kernels.add_squared_changes(self.gauge.faces, shape.sides, usual.sides, changes, totals)
                 values = np.sqrt(changes / np.where(usual.is_judged, totals, np.inf))
             case "creasing":
-                totals = total_mean_curvature(shape.points, shape.vectors, self.gauge.hinges)
+                vectors = shape.vectors * self._has_normal[:, None]
+                totals = total_mean_curvature(shape.points, vectors, self.gauge.hinges)
                 curvature = totals / np.maximum(shape.areas, _MOST_CRUSHED * usual.divisors)
                 values = np.abs(curvature - usual.curvature) * (CREASE_RADIUS * usual.size)
             case "flipped":
@@ -204,6 +212,11 @@ class Reading:
             case _:
                 raise ValueError(f"{name!r} cannot be measured at each vertex of one reading.")
         return np.where(usual.is_judged, values, 0.0)
+
+    @cached_property
+    def _has_normal(self) -> Bools:
+        now, before = (np.einsum("ij,ij->i", each.vectors, each.vectors) for each in (self.shape, self.usual))
+        return np.asarray(now > _FLATTENED**2 * before)
 
     @cached_property
     def _thickness(self) -> Floats:

@@ -10,7 +10,6 @@ from animengine.skinning.blending import stretch_vertex, translation_of
 from animengine.skinning.palette import RIGID_TEXELS, affine_at
 
 _CLEARLY_BACKWARDS = -0.02  # A cosine. A triangle that is just edge on has not flipped.
-_CRUSHED = 1e-3  # A triangle with less than this share of its area left faces no way at all.
 
 
 @inline
@@ -102,5 +101,4 @@ def find_flipped(
                     break
                 turned = rotate(quat_at(palette[joints[vertex, slot], 0], 0), before)
                 agreement += weights[vertex, slot] / 3.0 * matrix3.inner(turned, now)
-        backwards = agreement < _CLEARLY_BACKWARDS * _length(now) * _length(before)
-        out[face] = backwards and _length(now) > _CRUSHED * _length(before)
+        out[face] = agreement < _CLEARLY_BACKWARDS * _length(now) * _length(before)

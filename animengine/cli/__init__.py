@@ -12,8 +12,10 @@ from typing import Annotated
 import typer
 
 from animengine._compile import announce_compiling
+from animengine.cli.compare import compare
 from animengine.cli.convert import convert
 from animengine.cli.info import info
+from animengine.cli.play import play
 from animengine.cli.render import render
 from animengine.errors import SetupError
 from animengine.formats.text import printable
@@ -25,7 +27,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (render, info, convert):
+for command in (play, render, info, compare, convert):
     app.command()(command)
 
 

@@ -1,0 +1,1 @@
+"""Comparisons of skinning methods and of interpolations, as tables, pages, pictures and films."""
