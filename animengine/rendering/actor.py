@@ -68,7 +68,7 @@ class Actor:
         return self.tint_towards(self.color) if self.number else (1.0, 1.0, 1.0)
 
     def tint_towards(self, color: Rgb) -> Rgb:
-        """The tint that paints a plain mesh in `color`. One with colours of its own gets only a wash of it."""
+        """The tint that paints a plain mesh in `color`. One with colours of its own gets only a wash."""
         mesh = self.character.require_mesh()
         own = {part.material.color[:3] for part in mesh.parts}
         textured = any(part.material.texture is not None for part in mesh.parts)

@@ -89,7 +89,7 @@ def aim(show: Show, framing: Camera, time: float) -> Camera:
 
 
 def project(camera: Camera, points: Floats, box: Box) -> tuple[Floats, Floats]:
-    """Where (..., 3) points fall in the picture, as (..., 2) pixels, and how far ahead of the eye they are."""
+    """The (..., 2) pixels on which (..., 3) points fall, and how far ahead of the eye they are."""
     seen = (points - camera.eye) @ camera.axes.T
     depth = -seen[..., 2]
     scale = box.height / (2 * math.tan(camera.field_of_view / 2) * np.maximum(depth, 1e-12))

@@ -1,3 +1,4 @@
+# ruff: noqa: RUF009  (`_setting` returns a dataclass field.)
 """What `play` and `render` show. Each field is a keyword of both, a flag, and a control in the viewer.
 
 The command line makes its flags from this class, so importing it must load nothing heavy.

@@ -53,7 +53,7 @@ class Show:
         return round(float(self.lead.clip_time(time)[1]) / self.lead.clip.frame_time)
 
     def runs_on(self, index: int) -> bool:
-        """Whether an actor's clip repeats without a jump. One that would leave the others behind starts over."""
+        """Whether an actor's clip repeats without a jump. It does not if it would leave the others behind."""
         stage = self.stages[index]
         travel = stage.stride * (self.duration - stage.clip.duration)
         return stage.is_cycle and travel <= _MOST_LEAD * self.size * stage.clip.duration

@@ -21,7 +21,7 @@ class Timing(NamedTuple):
 
 
 def film_timing(show: Show, fps: float) -> Timing:
-    """A cycle is fitted to a whole number of frames, and its repeated last pose left out, so that it loops."""
+    """A cycle is fitted to a whole number of frames, without its repeated last pose, so that it loops."""
     span, step = show.end - show.start, abs(show.settings.speed) / fps
     if span > _MOST_FRAMES * step:
         raise ValueError(f"That speed and frame rate would make a film of over {_MOST_FRAMES:,} frames.")

@@ -68,7 +68,12 @@ def plan_jobs(inputs: Sequence[Path], output: Path, suffix: str) -> list[Job]:
     return jobs
 
 
-def _files_under(folder: Path, output: Path, suffix: str) -> Iterator[Path]:
+def readable_files(folder: Path) -> list[Path]:
+    """Every file under `folder` that has the suffix of a format that can be read."""
+    return list(_files_under(folder, None, ""))
+
+
+def _files_under(folder: Path, output: Path | None, suffix: str) -> Iterator[Path]:
     """Not hidden files, and not the results of an earlier run."""
 
     def refuse(error: OSError) -> None:
