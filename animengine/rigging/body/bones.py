@@ -133,7 +133,7 @@ def _branches(survey: Survey, parents: dict[int, int]) -> list[list[int]]:
         if heirs.get(parent) != node
     }
     longest = max(spans.values())
-    branches = []
+    branches: list[list[int]] = []
     for node in sorted(spans, key=lambda node: -spans[node])[:_MOST_BRANCHES]:
         is_root = parents[node] < 0
         if spans[node] > (0.05 if is_root else 0.002) * longest or (is_root and longest == 0):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from animengine._arrays import Floats, Ints
 from animengine.geometry.implicit import Field
 from animengine.geometry.isosurface import isosurface
 from animengine.geometry.remesh import remesh
@@ -30,8 +31,7 @@ def add_body(character: Character, *, color: tuple[float, float, float] = CLAY) 
     if np.shape(color) != (3,) or not all(0 <= channel <= 1 for channel in color):
         raise ValueError(f"A colour is red, green and blue, each from 0 to 1, not {color!r}.")
     stance, sculpture = _sculpt(Survey(character.skeleton, character.clips))
-    field = Field([piece.shape for piece in sculpture.pieces], longest_edge=sculpture.longest_edge)
-    positions, faces = remesh(field, *isosurface(field), vertices=_MOST_VERTICES)
+    field, positions, faces = _mesh(sculpture)
     joints, weights = skin_weights(sculpture, positions, faces, field.sample(positions, reach=0).nearest)
     red, green, blue = map(float, color)
     material = Material(name="clay", color=(red, green, blue, 1.0), roughness=0.5)
@@ -44,6 +44,17 @@ def add_body(character: Character, *, color: tuple[float, float, float] = CLAY) 
         parts=[Part(0, len(faces), material, "body")],
     )
     return character.replace(mesh=mesh)
+
+
+def _mesh(sculpture: Sculpture) -> tuple[Field, Floats, Ints]:
+    shapes = [piece.shape for piece in sculpture.pieces]
+    field = Field(shapes, longest_edge=sculpture.longest_edge)
+    positions, faces = isosurface(field)
+    # The raw surface has two or three times the final vertices. Where shapes hide one another it has too few.
+    if (shortfall := len(positions) / (2 * _MOST_VERTICES)) < 0.75:
+        field = Field(shapes, longest_edge=sculpture.longest_edge * shortfall**0.5)
+        positions, faces = isosurface(field)
+    return field, *remesh(field, positions, faces, vertices=_MOST_VERTICES)
 
 
 def _sculpt(survey: Survey) -> tuple[Stance, Sculpture]:

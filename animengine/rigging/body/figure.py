@@ -16,11 +16,13 @@ _SIDES = {"left": 1.0, "right": -1.0}
 _ANKLE_TO_SHOULDER = 1.345  # Metres, in the studio.
 _ARM_DROP = math.radians(38)  # Below level: halfway to where arms mostly are, and clear of the ribs.
 _LEG_SPREAD = math.radians(10)
+_ANKLE_HEIGHTS = (0.05, 0.15)  # Metres: the least and the most.
 _LONGEST_EDGE = 0.018
 
 
 def sculpt_figure(humanoid: Humanoid, survey: Survey) -> tuple[Stance, Sculpture]:
     stance = _spread_stance(humanoid, survey)
+    ankle_height = _ankle_height(humanoid, stance)
     sculpture = Sculpture(_LONGEST_EDGE)
     add_trunk(sculpture, stance, humanoid)
     add_head(sculpture, stance, humanoid)
@@ -31,12 +33,18 @@ def sculpt_figure(humanoid: Humanoid, survey: Survey) -> tuple[Stance, Sculpture
             if name.startswith(f"{side}_")
         }
         add_leg(sculpture, stance, joints, humanoid.joints["hips"], sign)
-        add_foot(sculpture, stance, joints)
+        add_foot(sculpture, stance, joints, ankle_height)
         add_arm(sculpture, stance, joints, sign)
         along = unit(stance.points[joints["hand"]] - stance.points[joints["lower_arm"]], sign * LEFT)
         axes = np.array([FORWARD, unit(sign * np.cross(FORWARD, along)), along])
         Hand(sculpture, stance, joints["hand"], axes).sculpt(digits_of(survey, joints))
     return stance, sculpture
+
+
+def _ankle_height(humanoid: Humanoid, stance: Stance) -> float:
+    """In the studio. The T-pose stands on a floor at zero."""
+    ankle = humanoid.t_pose.world_positions()[humanoid.joints["left_foot"]]
+    return float(np.clip(ankle @ humanoid.up * length(stance.to_studio[0, :3]), *_ANKLE_HEIGHTS))
 
 
 def _spread_stance(humanoid: Humanoid, survey: Survey) -> Stance:
@@ -51,7 +59,11 @@ def _spread_stance(humanoid: Humanoid, survey: Survey) -> Stance:
         for part in ("upper_leg", "lower_leg", "foot", "upper_arm")
     )
     span = length(shoulders - hips) + length(hips - knees) + length(knees - ankles)
-    stance.view(hips, np.array([humanoid.left, humanoid.up, humanoid.forward]), _ANKLE_TO_SHOULDER / span)
+    # Spread legs reach less far down, and the soles should stay on the floor.
+    drop = (1 - math.cos(_LEG_SPREAD)) * length(hips - ankles) * humanoid.up
+    stance.shift(joints["hips"], -drop)
+    axes = np.array([humanoid.left, humanoid.up, humanoid.forward])
+    stance.view(hips - drop, axes, _ANKLE_TO_SHOULDER / span)
     for side, sign in _SIDES.items():
         turns = {"upper_arm": -_ARM_DROP, "upper_leg": _LEG_SPREAD, "foot": -_LEG_SPREAD}
         rotvecs = sign * np.outer(list(turns.values()), FORWARD)

@@ -138,7 +138,7 @@ class Hand:
         knuckles = self._local([nodes[0] for nodes in fingers])
         width = float(np.ptp(knuckles[:, 0]))
         radius = float(
-            np.clip(0.42 * width / (len(fingers) - 1), 0.75 * _FINGER_RADIUS, 1.1 * _FINGER_RADIUS)
+            np.clip(0.41 * width / (len(fingers) - 1), 0.75 * _FINGER_RADIUS, 1.1 * _FINGER_RADIUS)
         )
         self._add_palm(np.maximum(knuckles.mean(axis=0), (-1, -1, 0.04)), max(width / 2 + radius, 0.03))
         radius *= self.size
@@ -150,7 +150,7 @@ class Hand:
             flesh = Flesh(int(self.stance.parents[nodes[0]]), 0.7 * radius, cuts)
             heel = self.at(0.4 * knuckles[rank])
             # A finger is one shape, so that it does not swell at each knuckle.
-            radii = radius * np.array([1, 1, 0.93, 0.84])
+            radii = radius * np.array([0.95, 1.06, 1.1, 0.96])
             self.sculpture.add(
                 flesh,
                 rod(heel, knuckle, [1.2 * radius, radius], blend=0.7 * radius),

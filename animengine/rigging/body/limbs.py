@@ -17,6 +17,7 @@ from animengine.rigging.body.sculpture import (
     blob,
     cuts_along,
     frame,
+    rod,
     unit,
 )
 from animengine.rigging.body.stance import Stance
@@ -61,7 +62,7 @@ _FOOT = (
     (0.135, 0.047, 0.041),
     (0.200, 0.041, 0.032),
 )
-_ANKLE_HEIGHT, _BALL, _TOE_HEIGHT = 0.075, 0.135, 0.015
+_ANKLE_HEIGHT, _BALL = 0.075, 0.135
 _BELOW_SOLE = 0.012  # The foot is sculpted this much too deep, and then cut flat.
 _NARROWEST_HIP = 0.086  # From the midline. The thighs of narrower hips are moved out, to keep them apart.
 
@@ -89,27 +90,28 @@ def add_leg(sculpture: Sculpture, stance: Stance, joints: Mapping[str, int], hip
     groin = Cut(top, points[0], unit(np.array([0.55 * sign, -1, 0.2])))
     flesh = Flesh(hips, 0.04, [groin, *cuts_along(chain[1:], stance.points, along)])
     kneecap = blob(points[1] + 0.036 * FORWARD + 0.008 * UP, (0.023, 0.032, 0.018), blend=0.022)
-    # The hip's weights fade over a wide band, but the knee's over a narrow one, which keeps it round.
+    bridge = rod(points[0] * (0, 1, 1), points[0], [0.05, 0.05], blend=0.02)  # Shows only on very wide hips.
+    sculpture.add(flesh, bridge)
     leg = _limb(points, sign * LEFT, profile, (0.12, 0.03), 0.04)
+    # The hip's weights fade over a wide band, but the knee's over a narrower one, which keeps it round.
     sculpture.add(flesh._replace(end_softness=0.016), leg)
     sculpture.add(flesh._replace(softness=0.024), kneecap)
     sculpture.fences.append(Fence(chain, Cut(hips, np.zeros(3), sign * LEFT), 0.05))
 
 
-def add_foot(sculpture: Sculpture, stance: Stance, joints: Mapping[str, int]) -> None:
+def add_foot(sculpture: Sculpture, stance: Stance, joints: Mapping[str, int], height: float) -> None:
+    """`height` is the ankle's, over the sole."""
     foot = joints["foot"]
     ankle = stance.points[foot]
     to_ball = stance.points[joints.get("toes", foot)] - ankle
-    height, stretch = _ANKLE_HEIGHT, 1.0
-    if to_ball[2] > 0.04:
-        height = float(np.clip(_TOE_HEIGHT - to_ball[1], 0.05, 0.13))
-        stretch = float(np.clip(to_ball[2] / _BALL, 0.9, 1.12))
+    has_toes = to_ball[2] > 0.04
+    stretch = float(np.clip(to_ball[2] / _BALL, 0.9, 1.12)) if has_toes else 1.0
     places, widths, tops = np.array(_FOOT).T
     tops = tops + (height - _ANKLE_HEIGHT) * np.interp(places, [0.0, _BALL], [1.0, 0.0])
     halves = (tops + _BELOW_SOLE) / 2
     sections = np.column_stack([places * stretch, widths, halves, 0 * places, tops - halves])
     sole = ankle - height * UP
-    cuts = [Cut(joints["toes"], ankle + to_ball, FORWARD)] if to_ball[2] > 0.04 else []
+    cuts = [Cut(joints["toes"], ankle + to_ball, FORWARD)] if has_toes else []
     slab = np.array([(-0.14, 0.12, 0.03, 0, -0.03), (0.3, 0.12, 0.03, 0, -0.03)])
     sculpture.add(
         Flesh(foot, 0.02, cuts),

@@ -11,6 +11,7 @@ from animengine.rigging.vectors import dot, norm
 
 _CLEARANCE = 1.5  # The distance wanted between two limbs' axes, over the sum of their radii.
 _NEIGHBOURS = 2.4  # Places nearer than this along the bones, over the same sum, are meant to melt together.
+_SLIMMEST = 0.4  # Of the wanted radius. Bones that lie closer still are one limb.
 _STEP, _STEPS = math.radians(2.5), 24
 
 
@@ -26,10 +27,12 @@ def spread(stance: Stance, anatomy: Anatomy, radii: dict[int, Floats]) -> dict[i
         if parent >= 0:
             moves[node] += moves[parent]
     carries = moves[[anatomy.owners[node] for node in beads.ends]].T  # (joints, beads)
+    crowding = math.inf
     for _ in range(_STEPS):
         points, room = beads.measure(stance)
         one, other = np.nonzero(room < 0.97)
-        if not len(one):
+        before, crowding = crowding, float((1 - room[one, other]).sum())
+        if not 0 < crowding < 0.995 * before:
             break
         apart = points[one] - points[other] + 1e-6 * np.sign(one - other)[:, None]
         forces = np.zeros_like(points)
@@ -40,7 +43,7 @@ def spread(stance: Stance, anatomy: Anatomy, radii: dict[int, Floats]) -> dict[i
         if strongest < 1e-6:
             break
         stance.turn(joints, _STEP * torques / np.maximum(norm(torques), 0.5 * strongest)[:, None])
-    room = np.minimum(beads.measure(stance)[1].min(axis=1), 1)
+    room = np.clip(beads.measure(stance)[1].min(axis=1), _SLIMMEST, 1)
     return {node: pair * room[beads.ends == node].min() for node, pair in radii.items()}
 
 
@@ -64,8 +67,11 @@ class _Beads:
         ways = np.zeros((len(rows), len(rows)))  # Along the bones. Separate trees count as touching.
         for bead, (*_, before, step) in enumerate(rows):
             ways[bead, :bead] = ways[:bead, bead] = ways[before, :bead] + step if before < bead else -np.inf
+        owners = np.array([anatomy.owners[node] for node in self.ends])  # One joint's bones move as one.
         sums = sizes[:, None] + sizes
-        self._wanted = np.where(ways > _NEIGHBOURS * sums, _CLEARANCE * sums, 1e-30)
+        self._wanted = np.where(
+            (ways > _NEIGHBOURS * sums) & (owners[:, None] != owners), _CLEARANCE * sums, 1e-30
+        )
 
     def measure(self, stance: Stance) -> tuple[Floats, Floats]:
         """The beads' places, and (beads, beads) their distances as shares of what they should be."""

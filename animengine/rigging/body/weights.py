@@ -17,7 +17,9 @@ _FAINTEST = 0.002  # Diffusion leaves long, faint tails. This much is taken off 
 def skin_weights(sculpture: Sculpture, positions: Floats, faces: Ints, nearest: Ints) -> tuple[Ints, Floats]:
     """Joints and weights (vertices, up to 4), given the index of the piece `nearest` to each vertex."""
     fleshes = [piece.flesh for piece in sculpture.pieces]
-    joints = np.unique([each.joint for flesh in fleshes for each in (flesh, *flesh.cuts)])
+    joints = np.union1d(
+        [flesh.joint for flesh in fleshes], [cut.joint for flesh in fleshes for cut in flesh.cuts]
+    ).astype(np.int64)
     shares = np.zeros((len(positions), len(joints)))
     softness = np.empty(len(positions))
     for index, (shape, flesh) in enumerate(sculpture.pieces):
@@ -37,8 +39,8 @@ def skin_weights(sculpture: Sculpture, positions: Floats, faces: Ints, nearest: 
         lost = weights[:, columns] * (1 - _smoothstep(_height(positions, fence.cut) / fence.width))[:, None]
         weights[:, columns] -= lost
         weights[:, np.searchsorted(joints, fence.cut.joint)] += lost.sum(axis=1)
-    columns, weights = _strongest(weights)
-    return joints[columns], weights
+    strongest, weights = _strongest(weights)
+    return joints[strongest], weights
 
 
 def _height(positions: Floats, cut: Cut) -> Floats:
