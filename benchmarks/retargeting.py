@@ -19,8 +19,8 @@ import numpy as np
 
 import animengine as ae
 from animengine.rigging.contacts import find_footing, measure_feet, runs
-from animengine.rigging.humanoid import NotHumanoidError, find_humanoid
-from animengine.rigging.retarget import retarget
+from animengine.rigging.humanoid import NotHumanoidError
+from animengine.rigging.retarget import humanoid_of, retarget
 
 SUFFIXES = (".bvh", ".glb", ".gltf", ".vrm")
 
@@ -29,7 +29,7 @@ def humanoids(paths):
     for path in paths:
         character = ae.load(path)
         try:
-            yield path.name, character, find_humanoid(character.skeleton, character.clips)
+            yield path.name, character, humanoid_of(character, {}, path.name)
         except NotHumanoidError:
             continue
 
@@ -71,11 +71,7 @@ def measure(clip, source, character, target):
     ground = clip.times[:, None] * (axes(source) @ footing.belt) / source.leg_length
     own = slides(source, poses, footing.planted, ground)
     excess = [slides(target, each, footing.planted, ground) - own for each in (locked, free)]
-    soles = measure_feet(target, locked).heights.min(axis=(1, 2))
-    # A mesh's soles may lie above or below the skeleton's, so the floor is where planted feet usually are.
-    contact = footing.planted.any(axis=(1, 2))
-    floor = np.quantile(soles[contact], 0.25) if contact.any() else soles.min()
-    sink = (floor - soles.min()) / target.height
+    sink = max(-measure_feet(target, locked).heights.min(), 0) / target.height
     return np.degrees(np.arccos(min(cosines.min(), 1))), *excess, sink, seconds
 
 
@@ -89,11 +85,11 @@ def main():
     found = list(humanoids(sorted(path for path in arguments.folder.rglob("*") if path.suffix in SUFFIXES)))
     builtin = ae.builtin_character()
     targets = [
-        ("built-in", builtin, find_humanoid(builtin.skeleton, builtin.clips)),
+        ("built-in", builtin, humanoid_of(builtin, {}, "built-in")),
         *humanoids(arguments.onto),
     ]
     print(
-        "target | clips | direction | contacts | over 0.5%, unlocked | over 0.5% | worst slide | sink | frames/s"
+        "target | clips | direction | contacts | over 0.5% unlocked | locked | worst slide | sink | frames/s"
     )
     for name, character, target in targets + ([] if arguments.only_onto else found):
         sources = [each for each in found if each[1].clips and each[1] is not character]

@@ -17,9 +17,11 @@ from animengine.rigging.vectors import across, norm
 # Lengths are shares of the figure's height, and speeds are heights a second.
 _STILL = 0.12  # A contact is slower than this at some time,
 _MOVING = 0.25  # and lasts while it is slower than this.
+_BELT_SLIP = 0.65  # Of the ground's speed. Feet that were keyed by hand do not keep to it well.
 _NEAR_FLOOR = 0.045
 _USUAL_FOOT = 0.075  # From the ankle to the ball.
 _FLESH = 0.03  # Between any other joint and a floor on which it rests.
+_LEANING = 0.08  # A hand or a hip this near to the floor may rest on it.
 _SMOOTHING = 0.02  # Seconds on either side over which a speed is taken.
 _SHORTEST = 0.05  # Seconds, of a contact or of a break in one.
 _SHORTEST_ALOFT = 0.2  # Seconds, of a contact above the floor, as on a stair.
@@ -37,6 +39,7 @@ class Footing(NamedTuple):
     planted: Bools  # (frames, 2, 2)
     floor: float  # Along the up axis.
     belt: Floats  # (3,) the velocity of the ground under a figure that walks on the spot; usually zero.
+    leaning: Floats  # (frames,) from 0 to 1, as some other part of the body comes down to the floor.
 
 
 def foot_contacts(clip: Clip, *, humanoid: Humanoid | None = None) -> Bools:
@@ -82,9 +85,8 @@ def find_footing(humanoid: Humanoid, poses: Pose, frame_time: float) -> Footing:
     feet, size, up = measure_feet(humanoid, poses), humanoid.height, humanoid.up
     positions = poses.world_positions()
     others = [joint for part, joint in humanoid.joints.items() if not part.endswith(("foot", "toes"))]
-    lowest = np.minimum(
-        feet.heights.min(axis=(1, 2)), (positions[:, others] @ up).min(axis=1) - _FLESH * size
-    )
+    body = (positions[:, others] @ up).min(axis=1) - _FLESH * size
+    lowest = np.minimum(feet.heights.min(axis=(1, 2)), body)
     velocities = _velocities(feet.points, frame_time)
     belt = _belt(humanoid, feet, velocities, positions[:, humanoid.joints["hips"]], frame_time)
     speeds = norm(velocities - belt) / size
@@ -94,9 +96,10 @@ def find_footing(humanoid: Humanoid, poses: Pose, frame_time: float) -> Footing:
     pace = (
         float(np.median(norm(_velocities(positions[:, humanoid.joints["hips"]], frame_time) - belt))) / size
     )
-    speeds = speeds / max(1.0, 1.5 * pace)
-    low = feet.heights < floor + _NEAR_FLOOR * size
+    speeds = speeds / max(1.0, 1.5 * pace, _BELT_SLIP * float(norm(belt)) / size / _MOVING)
+    still = _MOVING if belt.any() else _STILL
     bears_weight = feet.heights < lowest[:, None, None] + 0.5 * _NEAR_FLOOR * size
+    low = feet.heights < floor + _NEAR_FLOOR * size * np.where(bears_weight, 2, 1)  # Perhaps on tiptoe.
     planted = np.zeros(low.shape, dtype=bool)
     for side, point in np.ndindex(2, 2):
         speed, contact = speeds[:, side, point], planted[:, side, point]
@@ -104,10 +107,10 @@ def find_footing(humanoid: Humanoid, poses: Pose, frame_time: float) -> Footing:
         for start, stop in runs(slow):
             shortest = _SHORTEST if low[start:stop, side, point].any() else _SHORTEST_ALOFT
             long_enough = (stop - start) * frame_time >= shortest or stop - start == len(slow)
-            contact[start:stop] = long_enough and speed[start:stop].min() < _STILL
+            contact[start:stop] = long_enough and speed[start:stop].min() < still
         for start, stop in runs(~contact):
             contact[start:stop] = start > 0 and stop < len(slow) and (stop - start) * frame_time < _SHORTEST
-    return Footing(feet, planted, floor, belt)
+    return Footing(feet, planted, floor, belt, np.clip(2 - (body - floor) / (_LEANING * size), 0, 1))
 
 
 def runs(flags: Bools) -> list[tuple[int, int]]:

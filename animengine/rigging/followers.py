@@ -45,9 +45,11 @@ def find_followers(humanoid: Humanoid) -> dict[int, int]:
             and not followers.keys() & lineage
             and norm(points[joint]) > 0.01 * humanoid.height
         )
+        # Where no joint joins the fingers, one of them has been taken for the hand.
+        is_finger = tree.parents[joint] == tree.parents[nearest] and name.parts & {"finger", "hand"}
         if twins and twins[0] not in lineage:
             followers[joint] = twins[0]
-        elif is_loose and gaps[nearest] < _AT_HAND:
+        elif (is_loose or is_finger) and gaps[nearest] < _AT_HAND:
             followers[joint] = nearest
     return followers
 

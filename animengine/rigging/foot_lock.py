@@ -8,9 +8,10 @@ from animengine.animation.orientation import with_orientations, with_position, w
 from animengine.animation.pose import Pose
 from animengine.math import quat
 from animengine.rigging.contacts import Feet, Footing, ball_offsets, measure_feet, runs
+from animengine.rigging.flesh import Outline
 from animengine.rigging.humanoid import Humanoid
 from animengine.rigging.parts import SIDES
-from animengine.rigging.vectors import across, dot, norm
+from animengine.rigging.vectors import across, dot, norm, turn_about
 
 # In leg lengths.
 _LEASH = 0.05  # A source foot that slides further than this means to, and the held foot is dragged along.
@@ -19,11 +20,15 @@ _STEP_HEIGHT = 0.1  # A contact higher than this is on something other than the 
 _DEEPEST_DIP = 0.25  # Of the hips, to reach a foot.
 _LONGEST_REACH = 0.997  # Nearer to straight, a knee snaps.
 _HIP_SMOOTHING = 0.08  # Seconds; a Gaussian's standard deviation.
+_SWIVEL = 0.7  # How far a flat foot's ends may swing, against the source's.
+_MOST_YAW = np.radians(25)  # By which a foot is turned to that end.
+_YAW_FADE = 0.25  # Seconds.
 _TOE_LENGTH = 0.4  # Of the distance from the ankle to the ball.
 
 
-def lock_feet(poses: Pose, humanoid: Humanoid, footing: Footing, frame_time: float) -> Pose:
+def lock_feet(poses: Pose, humanoid: Humanoid, footing: Footing, skin: Outline, frame_time: float) -> Pose:
     """`footing` is the source's, scaled and turned into this figure's space, with its floor at zero."""
+    poses = _steadied(poses, humanoid, footing, frame_time)
     feet, up, hips = measure_feet(humanoid, poses), humanoid.up, humanoid.joints["hips"]
     leg = humanoid.leg_length
     paths = [_ankle_path(feet, footing, side, up, leg, frame_time) for side in range(2)]
@@ -32,12 +37,16 @@ def lock_feet(poses: Pose, humanoid: Humanoid, footing: Footing, frame_time: flo
     # The hips go with the held feet, so that the legs keep their shape, and dip where a foot is out of reach.
     pulls = ((goals - feet.points[:, :, 0]) * holds[..., None]).sum(axis=1)
     shift = _smooth(pulls / np.maximum(holds.sum(axis=1), 1)[:, None], frame_time)
+    lift: Floats = np.zeros(len(shift))
+    if footing.leaning.any():  # Long arms or a large head would go through the floor in a cartwheel.
+        lift = _envelope(np.maximum(-skin.lowest(poses, up) - shift @ up, 0) * footing.leaning, frame_time)
+        shift += lift[:, None] * up
     positions = poses.world_positions()
     dips = [
         _dip(positions[:, list(humanoid.leg(side))], goals[:, index] - shift, up) * holds[:, index] ** 2
         for index, side in enumerate(SIDES)
     ]
-    shift -= _envelope(np.minimum(np.max(dips, axis=0), _DEEPEST_DIP * leg), frame_time)[:, None] * up
+    shift -= _envelope(np.minimum(np.max(dips, axis=0), _DEEPEST_DIP * leg + lift), frame_time)[:, None] * up
     poses = with_position(poses, hips, positions[:, hips] + shift)
     goals += (1 - holds[..., None]) * shift[:, None]
     soles = feet.heights.min(axis=2) + (goals - feet.points[:, :, 0]) @ up
@@ -50,6 +59,34 @@ def lock_feet(poses: Pose, humanoid: Humanoid, footing: Footing, frame_time: flo
             poses, *limb, goals[:, index], bend=quat.rotate(turns[:, limb[0]], humanoid.forward)
         )
     return _lift_toes(poses, humanoid)
+
+
+def _steadied(poses: Pose, humanoid: Humanoid, footing: Footing, frame_time: float) -> Pose:
+    """A flat foot that is longer than the source's swivels less, so that its ends slide no further."""
+    up, orientations, wanted = humanoid.up, world_orientations(poses), {}
+    soles = np.diff(footing.feet.points, axis=2)[:, :, 0]
+    lengths = norm(ball_offsets(humanoid))
+    for index, side in enumerate(SIDES):
+        flat, sole = footing.planted[:, index, 0] & footing.planted[:, index, 1], soles[:, index]
+        undone = max(1 - _SWIVEL * float(norm(sole[0]) / lengths[index]), 0)
+        yaw = np.zeros(len(flat))
+        for start, stop in runs(flat):
+            swivel = np.unwrap(turn_about(up, sole[start], sole[start:stop]))
+            yaw[start:stop] = np.clip(undone * (swivel.mean() - swivel), -_MOST_YAW, _MOST_YAW)
+        if flat.any():
+            frames = np.arange(len(flat))
+            nearest = np.clip(1 - _frames_from(flat) * frame_time / _YAW_FADE, 0, 1)
+            yaw = np.interp(frames, frames[flat], yaw[flat]) * nearest
+        foot = humanoid.leg(side)[2]
+        wanted[foot] = quat.multiply(quat.from_rotvec(yaw[:, None] * up), orientations[:, foot])
+    return with_orientations(poses, wanted)
+
+
+def _frames_from(flags: Bools) -> Floats:
+    """How far each frame is from the nearest that is True."""
+    from scipy.ndimage import distance_transform_edt
+
+    return np.asarray(distance_transform_edt(~flags))
 
 
 def _ankle_path(

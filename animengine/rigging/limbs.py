@@ -27,6 +27,7 @@ LEG = Kind(("upper_leg", "lower_leg", "foot"), 1.05, 0.23, 0.6, 0.25)
 
 _NAME_WEIGHT = 1.5
 _MAX_PAIRS = 10  # The longest pairs of branches that are tried.
+_SHORTEST_PAIR = 0.22  # Of the longest. Shorter ones are fingers and the like.
 _MAX_DEPTH = 16  # Points along a branch within which its limb must end.
 _MAX_COST = 16.0  # Of a body that is still taken for a humanoid.
 
@@ -102,7 +103,8 @@ def _branch_pairs(survey: Survey) -> list[tuple[list[int], list[int]]]:
             if (short > 0.7 * long and far - near < 0.25 * long) or first < 0.03:
                 found.append((short / (1 + 5 * first), a[:_MAX_DEPTH], b[:_MAX_DEPTH]))
     found.sort(key=lambda each: -each[0])
-    return [(a, b) for _, a, b in found[:_MAX_PAIRS]]
+    longest_reach = max((survey.reach[a[0]] for _, a, _ in found), default=0.0)
+    return [(a, b) for _, a, b in found if survey.reach[a[0]] > _SHORTEST_PAIR * longest_reach][:_MAX_PAIRS]
 
 
 def _unlikely(value: Floats | float, usual: float, spread: float) -> Floats:
@@ -128,11 +130,11 @@ def _fit_limb(survey: Survey, path: list[int], other: list[int], kind: Kind) -> 
     tiny = 1e-6 * along[-1] + 1e-30
     points = survey.points[:, path]
     # Twist joints lie on a straight bone, so a chord much shorter than the path spans a real joint.
-    chords = np.quantile(norm(points[:, :, None] - points[:, None]), 0.2, axis=0) + tiny
+    chords = np.sort(norm(points[:, :, None] - points[:, None]), axis=0)[len(points) // 5] + tiny
     upper, lower = chords[i, j], chords[j, k]
     length = upper + lower
     opposite = np.array(other)[np.abs(along[:, None] - other_along).argmin(axis=1)]
-    widths = np.median(norm(points - survey.points[:, opposite]), axis=0)
+    widths = np.sort(norm(points - survey.points[:, opposite]), axis=0)[len(points) // 2]
     forks = np.cumsum(
         [sum(bool(survey.children[each]) for each in survey.children[point]) > 1 for point in path]
     )
@@ -141,7 +143,7 @@ def _fit_limb(survey: Survey, path: list[int], other: list[int], kind: Kind) -> 
     cost = (
         _unlikely(upper / lower, kind.upper_to_lower, 0.22)
         + _unlikely(widths[i] / length, kind.width, kind.width_spread)
-        + 25 * np.maximum((along[k] - along[i]) / length - 1, 0)
+        + 40 * np.maximum((along[k] - along[i]) / length - 1, 0)
         + 1.5 * np.log((along[-1] - along[0] + 2 * tiny) / length)  # A limb is most of its branch.
         + 1.5 * np.log((along[-1] - along[i] + 2 * tiny) / length)
         + 5 * np.clip((along[i] - along[0]) / length - kind.lead, 0, 1)
@@ -178,7 +180,7 @@ def _body_cost(survey: Survey, arms: Pair, legs: Pair) -> float:
         + 3 * (1 - stance(points, arms, legs).max())
         + 2 * (1 - in_line)
         + 2 * (len(survey.children[arms.fork]) < 3)  # No neck.
-        + 3 * (arms.fork == legs.fork)  # No spine.
+        + 7 * (arms.fork == legs.fork)  # No spine.
     )
 
 
@@ -187,13 +189,12 @@ def _is_four_legged(survey: Survey, arms: Pair, legs: Pair) -> bool:
     at_rest = float(stance(survey.rest_points, arms, legs))
     if at_rest > 0.7 or np.median(stance(survey.points, arms, legs)) > 0.7:
         return False
+    points = survey.rest_points
+    is_a_pose = abs(float(dot(arms.sideways(points), legs.sideways(points)))) > 0.8
     trunk = np.median(norm(arms.middle(survey.points, 0) - legs.middle(survey.points, 0)))
-    if survey.distance(arms.limbs[0][0], arms.limbs[1][0]) < 0.45 * trunk:
+    if (is_a_pose or survey.moves) and survey.distance(arms.limbs[0][0], arms.limbs[1][0]) < 0.45 * trunk:
         return True
-    fore, hind = (
-        pair.middle(survey.rest_points, 2) - pair.middle(survey.rest_points, 0) for pair in (arms, legs)
-    )
-    is_a_pose = abs(float(dot(arms.sideways(survey.rest_points), legs.sideways(survey.rest_points)))) > 0.8
+    fore, hind = (pair.middle(points, 2) - pair.middle(points, 0) for pair in (arms, legs))
     return is_a_pose and abs(at_rest) < 0.5 and float(dot(unit(fore), unit(hind))) > 0.8
 
 

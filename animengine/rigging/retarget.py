@@ -1,26 +1,30 @@
 """Putting a clip on another character."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from contextlib import suppress
 
 import numpy as np
 
 from animengine.animation.clip import Clip
-from animengine.animation.orientation import with_position
+from animengine.animation.orientation import with_position, world_orientations
 from animengine.animation.pose import Pose
 from animengine.animation.skeleton import AXES, Skeleton
 from animengine.math import quat
+from animengine.rigging.contacts import find_footing
+from animengine.rigging.flesh import modelled_pose, on_its_soles, outline
 from animengine.rigging.followers import find_followers, take_along
+from animengine.rigging.foot_lock import lock_feet
 from animengine.rigging.humanoid import Humanoid, NotHumanoidError, recognise
-from animengine.rigging.joint_map import JointMap, read_joint_map, resolve
-from animengine.rigging.parts import SIDES
+from animengine.rigging.joint_map import JointMap, Table, read_joint_map, resolve
 from animengine.rigging.placement import detect_placement
 from animengine.rigging.retarget_humanoid import transfer
 from animengine.rigging.retarget_names import match_names, share_axes, transfer_matched
 from animengine.rigging.survey import Survey
+from animengine.rigging.tips import refit, with_tips
 from animengine.skinning.character import Character
 
 _ENOUGH_NAMES = 0.6  # The share of the smaller skeleton's joints whose names must match.
+_LONGEST_LOOP = 10.0  # Seconds.
+_LOOP_GAP = np.radians(1)  # Between the first and last frames of a clip that loops.
 
 
 def retarget(
@@ -32,7 +36,7 @@ def retarget(
     scales with the legs' length, and `foot_lock` holds planted feet on the floor, which is at zero.
     Other skeletons' joints are matched by name. `mapping` is a joint map, or the path of one.
     """
-    return _retarget_all(clip.skeleton, [clip], character, foot_lock, mapping)[0]
+    return _retarget_all(Character(clip.skeleton, clips=[clip]), character, foot_lock, mapping)[0]
 
 
 def onto(
@@ -45,48 +49,89 @@ def onto(
         from animengine.rigging.autorig import rig
 
         target = rig(target)
-    return target.replace(clips=_retarget_all(source.skeleton, source.clips, target, foot_lock, mapping))
+    return target.replace(clips=_retarget_all(source, target, foot_lock, mapping))
 
 
 def _retarget_all(
-    skeleton: Skeleton, clips: Sequence[Clip], character: Character, foot_lock: bool, mapping: JointMap | None
+    source: Character, target: Character, foot_lock: bool, mapping: JointMap | None
 ) -> list[Clip]:
-    tables, own = read_joint_map(mapping), character.skeleton
+    tables, skeleton, own = read_joint_map(mapping), source.skeleton, target.skeleton
     if not any(tables.values()) and _are_the_same(skeleton, own):
-        return [clip.replace(skeleton=own) for clip in clips]
+        return [clip.replace(skeleton=own) for clip in source.clips]
     listed = {own.index(name): joint for name, joint in resolve(tables["joints"], skeleton).items()}
     extra = {joint: other for joint, other in listed.items() if other is not None}
     matches = {joint: other for joint, other in match_names(skeleton, own).items() if joint not in listed}
     try:
-        whose = "The clip's skeleton"
-        source = recognise(Survey(skeleton, clips), resolve(tables["source_parts"], skeleton))
-        whose = repr(character.name)
-        target = recognise(Survey(own, character.clips), resolve(tables["parts"], own))
+        performer = humanoid_of(source, tables["source_parts"], "The clip's skeleton")
+        wearer = humanoid_of(target, tables["parts"], repr(target.name))
     except NotHumanoidError as error:
-        reason = str(error).replace("This is not", f"{whose} is not")
         if tables["parts"] or tables["source_parts"]:
-            raise NotHumanoidError(reason) from None
+            raise
         if not extra and len(matches) < _ENOUGH_NAMES * min(len(skeleton), len(own)):
             raise NotHumanoidError(
-                f"{reason} Nor can the joints be matched by name, as only {len(matches)} of the "
+                f"{error} Nor can the joints be matched by name, as only {len(matches)} of the "
                 f'character\'s {len(own)} are in the clip. Pair them under "joints" in a joint map.'
             ) from None
-        ups = (AXES[detect_placement(*each).up] for each in ((skeleton, clips), (own, character.clips)))
-        change, matches = quat.between(*ups), dict(sorted((matches | extra).items()))
-        return [
-            _finish(clip, poses := clip.frames(), transfer_matched(poses, own, matches, change))
-            for clip in clips
-        ]
+        return _by_matches(source, target, dict(sorted((matches | extra).items())))
 
-    followers = find_followers(target)
-    target = _on_its_soles(target, character, followers)
-    spare = _spare_joints(source, target, matches) if share_axes(skeleton, own, matches) else {}
+    followers, skin = find_followers(wearer), outline(wearer, target.mesh)
+    spare = _spare_joints(performer, wearer, matches) if share_axes(skeleton, own, matches) else {}
     results = []
-    for clip in clips:
-        poses = clip.frames()
-        result = transfer(poses, source, target, extra, clip.frame_time, foot_lock=foot_lock)
+    for clip in source.clips:
+        poses = (clip if performer.skeleton is skeleton else refit(clip, performer.skeleton)).frames()
+        run, own_frames = _with_neighbours(poses, performer, clip.duration)
+        footing = find_footing(performer, run, clip.frame_time)
+        result, footing = transfer(run, performer, wearer, footing, extra)
+        if foot_lock:
+            result = lock_feet(result, wearer, footing, skin, clip.frame_time)
+        result = result[own_frames]
         result.rotations[:, list(spare)] = poses.rotations[:, list(spare.values())]
-        results.append(_finish(clip, poses, take_along(result, followers)))
+        done = _finish(clip, poses, take_along(result, followers))
+        results.append(done if wearer.skeleton is own else refit(done, own))
+    return results
+
+
+def humanoid_of(character: Character, table: Table, who: str) -> Humanoid:
+    """With all that the mesh tells. If the limbs end in End Sites, its skeleton is the one with tips."""
+    skeleton, clips = character.skeleton, character.clips
+    given = resolve(table, skeleton)
+    try:
+        humanoid = recognise(Survey(skeleton, clips), given)
+    except NotHumanoidError as error:
+        if skeleton.end_sites and not given:
+            with suppress(NotHumanoidError):
+                tipped = with_tips(skeleton)
+                return recognise(Survey(tipped, [refit(clip, tipped) for clip in clips]), {})
+        raise NotHumanoidError(str(error).replace("This is not", f"{who} is not")) from None
+    # A BVH file's generated body is modelled on the T-pose, and has nothing to add to it.
+    if not skeleton.end_sites and (modelled := modelled_pose(character, humanoid)) is not None:
+        humanoid = recognise(Survey(skeleton, clips, rest=modelled), {**given, **humanoid.joints})
+    return on_its_soles(humanoid, character.mesh)
+
+
+def _with_neighbours(poses: Pose, humanoid: Humanoid, duration: float) -> tuple[Pose, slice]:
+    """A loop between two more of its cycles, so that it still closes once its feet are held."""
+    count, hips = poses.shape[0], humanoid.joints["hips"]
+    ends = world_orientations(poses[[0, -1]])[:, list(humanoid.joints.values())]
+    if count < 3 or duration > _LONGEST_LOOP or quat.angle_between(*ends).max() > _LOOP_GAP:
+        return poses, slice(None)
+    places = poses.world_positions()[:, hips]
+    cycles, frames = np.divmod(np.arange(3 * count - 2), count - 1)
+    cycles[2 * count - 2], frames[2 * count - 2] = 1, count - 1  # The clip's own last frame.
+    run = with_position(
+        poses[frames], hips, places[frames] + (cycles[:, None] - 1) * (places[-1] - places[0])
+    )
+    return run, slice(count - 1, 2 * count - 1)
+
+
+def _by_matches(source: Character, target: Character, matches: dict[int, int]) -> list[Clip]:
+    change = quat.between(
+        *(AXES[detect_placement(each.skeleton, each.clips).up] for each in (source, target))
+    )
+    results = []
+    for clip in source.clips:
+        poses = clip.frames()
+        results.append(_finish(clip, poses, transfer_matched(poses, target.skeleton, matches, change)))
     return results
 
 
@@ -115,26 +160,6 @@ def _spare_joints(source: Humanoid, target: Humanoid, matches: dict[int, int]) -
         for joint, other in matches.items()
         if joint not in driven and matches.get(tree.parents[joint]) == parents[other]
     }
-
-
-def _on_its_soles(humanoid: Humanoid, character: Character, followers: dict[int, int]) -> Humanoid:
-    """The humanoid with its T-pose raised or lowered until the mesh's soles are at height 0."""
-    if (mesh := character.mesh) is None:
-        return humanoid
-    skeleton, pose = humanoid.skeleton, humanoid.t_pose
-    in_leg = np.any([skeleton.subtree(humanoid.leg(side)[1]) for side in SIDES], axis=0)
-    for joint, leader in followers.items():
-        in_leg |= skeleton.subtree(joint) & in_leg[leader]
-    vertices = np.flatnonzero(in_leg[mesh.joints[:, 0]])
-    if not len(vertices):
-        return humanoid
-    rows = humanoid.up @ (take_along(pose, followers).world_matrices() @ mesh.inverse_binds)[:, :3]
-    rows = np.einsum("vi,vij->vj", mesh.weights[vertices], rows[mesh.joints[vertices]])
-    sole = float(((rows[:, :3] * mesh.positions[vertices]).sum(axis=1) + rows[:, 3]).min())
-    hips = humanoid.joints["hips"]
-    return replace(
-        humanoid, t_pose=with_position(pose, hips, pose.world_positions()[hips] - sole * humanoid.up)
-    )
 
 
 def _finish(clip: Clip, poses: Pose, result: Pose) -> Clip:

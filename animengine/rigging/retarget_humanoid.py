@@ -13,9 +13,8 @@ from animengine._arrays import Floats
 from animengine.animation.orientation import with_orientations, with_position, world_orientations
 from animengine.animation.pose import Pose
 from animengine.math import quat
-from animengine.rigging.contacts import Feet, Footing, find_footing
+from animengine.rigging.contacts import Feet, Footing
 from animengine.rigging.fingers import SEGMENTS
-from animengine.rigging.foot_lock import lock_feet
 from animengine.rigging.humanoid import Humanoid
 from animengine.rigging.limbs import Limb
 from animengine.rigging.parts import SIDES
@@ -26,23 +25,18 @@ _ON_THE_BONE = 0.15  # How far a twist joint may lie beside its bone, in bone le
 
 
 def transfer(
-    poses: Pose,
-    source: Humanoid,
-    target: Humanoid,
-    extra: Mapping[int, int],
-    frame_time: float,
-    *,
-    foot_lock: bool,
-) -> Pose:
-    """`poses` (frames,) of `source` on `target`. `extra` gives further target joints a source joint."""
+    poses: Pose, source: Humanoid, target: Humanoid, footing: Footing, extra: Mapping[int, int]
+) -> tuple[Pose, Footing]:
+    """`poses` (frames,) of `source` on `target`, and the source's `footing` in the target's space.
+
+    `extra` gives further joints of the target a joint of the source to turn as.
+    """
     motion = _Transfer(poses, source, target)
     motion.trunk()
     for side in SIDES:
         motion.side(side)
     motion.turns |= {joint: motion.source_turns[:, other] for joint, other in extra.items()}
-    footing = find_footing(source, poses, frame_time)
-    result = motion.place(motion.pose(), footing.floor)
-    return lock_feet(result, target, motion.carry_footing(footing), frame_time) if foot_lock else result
+    return motion.place(motion.pose(), footing.floor), motion.carry_footing(footing)
 
 
 class _Transfer:
@@ -204,7 +198,7 @@ class _Transfer:
         """The source's footing, in the target's space."""
         points = self._carry(footing.feet.points - footing.floor * self.source.up)
         feet = Feet(self.scale * points, self.scale * (footing.feet.heights - footing.floor))
-        return Footing(feet, footing.planted, 0.0, self.scale * self._carry(footing.belt))
+        return footing._replace(feet=feet, floor=0.0, belt=self.scale * self._carry(footing.belt))
 
 
 def _stations(tree: Survey, chain: tuple[int, ...]) -> Floats:

@@ -109,7 +109,7 @@ class Survey:
 
     def distance(self, a: int, b: int) -> float:
         """The usual distance between two points."""
-        return float(np.median(norm(self.points[:, a] - self.points[:, b])))
+        return float(np.sort(norm(self.points[:, a] - self.points[:, b]))[len(self.points) // 2])
 
 
 def _sample(skeleton: Skeleton, clips: Sequence[Clip]) -> Pose:

@@ -92,6 +92,7 @@ def _translations(poses: Pose, symmetry: _Symmetry) -> Floats:
     )
     for joint, parent in enumerate(parents):
         travels[joint] = parent < 0 or (travels[parent] and not moves[parent])
+    moves[joints] |= moves[twins]
     places = np.where((travels & moves)[:, None], 0, reference.translations)
     shifts = (poses.translations - places)[:, twins] * moves[twins, None]
     return np.asarray(places[joints] + np.einsum("jab,fjb->fja", maps, shifts))
@@ -113,7 +114,7 @@ def _of_humanoid(survey: Survey, humanoid: Humanoid) -> _Symmetry:
 
 
 def _of_creature(survey: Survey) -> _Symmetry:
-    """The rest pose's plane of symmetry is across one of the axes of the world or of a joint near the root."""
+    """The rest pose's plane of symmetry is across an axis of the world, or of a joint near the root."""
     up = np.array(AXES[detect_up(survey, None)])
     fork = next((joint for joint in range(len(survey.skeleton)) if len(survey.children[joint]) > 1), 0)
     normals = [*np.eye(3), *quat.rotate(world_orientations(survey.rest)[fork], np.eye(3))]
@@ -124,7 +125,9 @@ def _of_creature(survey: Survey) -> _Symmetry:
         if pairs or abs(normal @ up) < 0.5:  # A flat thing is not mirrored from top to bottom.
             candidates.append((round(misfit - 0.1 * (pairs > 0), 2), len(candidates), normal, twins))
     misfit, _, normal, twins = min(candidates)
-    if misfit > _MOST_LOPSIDED:
+    fingers = [name for name in survey.names if "finger" in name.parts]
+    is_one_hand = len(fingers) > len(survey.skeleton) / 2 and len({name.side for name in fingers}) == 1
+    if misfit > _MOST_LOPSIDED or is_one_hand:
         raise ValueError("This skeleton cannot be mirrored: it has no left and right halves that are alike.")
     level = normal if abs(normal @ up) < 1e-3 else np.roll(np.abs(up), -1 if up[1] else 1)
     return _Symmetry(_evened(survey, normal, twins), normal, level, twins)

@@ -15,7 +15,7 @@ from animengine.animation.pose import Pose
 from animengine.math import quat
 from animengine.rigging.limbs import ARM, LEG, Limb, stance
 from animengine.rigging.names import FINGERS
-from animengine.rigging.parts import SIDES, Parts
+from animengine.rigging.parts import FINGER_PARTS, SIDES, Parts
 from animengine.rigging.survey import Survey, points_of
 from animengine.rigging.vectors import across, align, dot, mean_rotation, norm, snapped, turn_about, unit
 
@@ -23,6 +23,7 @@ _BENT = np.sin(np.radians(20))  # A straighter limb does not show its hinge.
 _HINGE_TOLERANCE = np.radians(20)  # Real elbows and knees are this far from being perfect hinges.
 _WRONG_WAY = np.radians(60)  # A hand or foot that is rolled further than this was not at rest as assumed.
 _SPLAYED = np.radians(14)  # Legs further apart than this were swung out whole, with their feet.
+_FOOT_SLOPE = np.radians(33)  # From the ankle down to the ball of a flat foot, at the most.
 _ANKLE_HEIGHT = 0.09  # Of the leg's length, where nothing marks the sole.
 
 
@@ -79,14 +80,15 @@ class _Figure:
         self.wanted: dict[int, Floats] = {}
 
     def _mean_pose(self) -> Pose:
-        """The mean of the motion. Fingers, whose rest is at least straight, stay as they are."""
+        """The mean of the motion. Fingers stay at rest, where they are straight, but a thumb stands out."""
         survey = self.survey
         rotations = mean_rotation(survey.poses.rotations)
-        for side in SIDES:
-            fingers = [
-                each for each in survey.below(self.parts.joints[f"{side}_hand"]) if survey.is_joint(each)
-            ]
-            rotations[fingers] = survey.rest.rotations[fingers]
+        straight = [
+            joint
+            for part, joint in self.parts.joints.items()
+            if part.endswith(FINGER_PARTS) and "thumb_meta" not in part
+        ]
+        rotations[straight] = survey.rest.rotations[straight]
         return survey.rest.replace(
             rotations=rotations, translations=np.median(survey.poses.translations, axis=0)
         )
@@ -187,14 +189,19 @@ class _Figure:
             roll = float(turn_about(outward, quat.rotate(turn, thumbward), self.forward))
         self._turn(hand, quat.multiply(quat.from_rotvec(outward * roll), turn))
 
+    def splayed(self, side: str) -> bool:
+        hip, _, foot = self.parts.limb(side, LEG.parts)
+        return bool(abs(dot(self._bone(hip, foot), self.left)) > np.sin(_SPLAYED))
+
     def place_leg(self, side: str) -> None:
         limb = self.parts.limb(side, LEG.parts)
         turn = self._carried(*self._straighten(limb, -self.up, self.left))
         foot, leg = limb[2], self._bone(limb[0], limb[2])
         ahead = self.survey.below(foot)
         if self.stands:
-            splayed = abs(dot(leg, self.left)) > np.sin(_SPLAYED)
-            turn = quat.between(across(leg, self.forward), -self.up) if splayed else quat.identity()
+            turn = (
+                quat.between(across(leg, self.forward), -self.up) if self.splayed(side) else quat.identity()
+            )
         elif self.survey.moves:
             turn = quat.multiply(quat.between(quat.rotate(turn, self._sole_up(foot)), self.up), turn)
         if ahead:
@@ -218,11 +225,10 @@ class _Figure:
         toes, tip = self.parts.joints.get(f"{side}_toes"), self.survey.longest_path(foot)[-1]
         bone = quat.rotate(turn, self.points[tip if toes is None else toes] - self.points[foot])
         leg = self.survey.distance(hip, knee) + self.survey.distance(knee, foot)
-        if -bone @ self.up > _ANKLE_HEIGHT * leg:
-            ahead = np.sqrt(bone @ bone - (_ANKLE_HEIGHT * leg) ** 2)
-            turn = quat.multiply(
-                quat.between(bone, ahead * self.forward - _ANKLE_HEIGHT * leg * self.up), turn
-            )
+        highest = max(_ANKLE_HEIGHT * leg, float(norm(bone)) * np.sin(_FOOT_SLOPE))
+        if -bone @ self.up > highest:
+            ahead = np.sqrt(bone @ bone - highest**2)
+            turn = quat.multiply(quat.between(bone, ahead * self.forward - highest * self.up), turn)
         if toes is not None and toes != tip:
             level = quat.between(quat.rotate(turn, self._bone(toes, tip)), self.forward)
             self._turn(toes, quat.multiply(level, turn))
@@ -234,7 +240,12 @@ class _Figure:
         heights = self.survey.rest_points @ self.up
         leg = float((t_points[thigh] - t_points[foot]) @ self.up)
         lowest = heights[[foot, *self.survey.below(foot)]].min()
-        if self.was_upright and -0.02 * leg < lowest < 0.1 * leg and 0.02 * leg < heights[foot] < 0.45 * leg:
+        if (
+            self.was_upright
+            and not self.splayed("left")
+            and -0.02 * leg < lowest < 0.1 * leg
+            and 0.02 * leg < heights[foot] < 0.45 * leg
+        ):
             return float(t_points[foot] @ self.up - heights[foot])
         return None
 

@@ -31,7 +31,9 @@ def detect_up(survey: Survey, parts: Parts | None) -> str:
     if parts is None:
         # A hand in the air has no floor, so only strong evidence counts: standing on zero, or travelling.
         travel = np.ptp(points.mean(axis=1) @ _DIRECTIONS.T, axis=0) / size
-        scores += 0.8 * on_zero * (np.ptp(points @ _DIRECTIONS.T, axis=1).mean(axis=0) > 0.2 * size)
+        heights = points @ _DIRECTIONS.T / size
+        feet_down = np.median((np.abs(heights) < _NEAR_FLOOR).sum(axis=1), axis=0) >= 2
+        scores += 0.8 * on_zero * feet_down * (np.ptp(heights, axis=1).mean(axis=0) > 0.2)
         scores[list(AXES).index("+y")] += 0.3
         if travel.max() > 1:
             scores -= 0.8 * unsteady * (unsteady.min() == 0)
