@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from animengine.errors import FormatError, FormatWarning, SetupError
 
 if TYPE_CHECKING:
-    from animengine import math
+    from animengine import math, poses
     from animengine.animation.clip import Clip
     from animengine.animation.pose import Pose
     from animengine.animation.skeleton import Skeleton
@@ -14,10 +14,14 @@ if TYPE_CHECKING:
     from animengine.formats.loading import load
     from animengine.rendering.camera import Camera
     from animengine.rendering.film import render
+    from animengine.rendering.recording import record
     from animengine.rendering.renderer import Renderer
     from animengine.rendering.scene import Scene
     from animengine.report.compare import compare
     from animengine.rigging.body import add_body
+    from animengine.runtime.animator import Animator
+    from animengine.runtime.crowd import Crowd
+    from animengine.runtime.cycles import make_cycle
     from animengine.skinning.character import Character
     from animengine.skinning.material import Material
     from animengine.skinning.mesh import Mesh
@@ -27,9 +31,11 @@ if TYPE_CHECKING:
     from animengine.workflows.saving import save
 
 __all__ = [
+    "Animator",
     "Camera",
     "Character",
     "Clip",
+    "Crowd",
     "FormatError",
     "FormatWarning",
     "Material",
@@ -44,8 +50,11 @@ __all__ = [
     "builtin_character",
     "compare",
     "load",
+    "make_cycle",
     "math",
     "play",
+    "poses",
+    "record",
     "render",
     "save",
     "skin",
@@ -53,9 +62,11 @@ __all__ = [
 
 # Each name is imported on first use, so that `import animengine` loads no compiler, OpenGL or video code.
 _HOMES = {
+    "Animator": "runtime.animator",
     "Camera": "rendering.camera",
     "Character": "skinning.character",
     "Clip": "animation.clip",
+    "Crowd": "runtime.crowd",
     "Material": "skinning.material",
     "Mesh": "skinning.mesh",
     "Pose": "animation.pose",
@@ -67,7 +78,9 @@ _HOMES = {
     "builtin_character": "workflows.builtin",
     "compare": "report.compare",
     "load": "formats.loading",
+    "make_cycle": "runtime.cycles",
     "play": "viewer.window",
+    "record": "rendering.recording",
     "render": "rendering.film",
     "save": "workflows.saving",
     "skin": "skinning.methods",
@@ -76,8 +89,8 @@ _HOMES = {
 if not TYPE_CHECKING:  # Hidden from type checkers, which would otherwise accept any misspelt name.
 
     def __getattr__(name: str) -> object:
-        if name == "math":
-            return import_module("animengine.math")
+        if name in ("math", "poses"):
+            return import_module(f"animengine.{name}")
         if name == "__version__":
             return import_module("importlib.metadata").version("animengine")
         if name not in _HOMES:

@@ -7,16 +7,12 @@ import numpy as np
 
 from animengine._arrays import Floats
 from animengine._compile import inline, kernel
-from animengine.animation.interpolation import CUBIC, SLERP, STEP, hermite, rigid_between
+from animengine._lanes import WIDTH, aligned_empty, load, padded, spread, store, store_columns, store_triples
+from animengine.animation.interpolation import CUBIC, SCLERP, SLERP, STEP, hermite, rigid_between, slerp_rigid
 from animengine.animation.pose import Pose
 from animengine.animation.scalar import Quat, Vec, normalize, put_quat, put_vec, quat_at, vec_at, wide
 
-LANES = 16  # Joints are padded to a multiple of the widest vector unit, so that no loop has a remainder.
-
-# Slerp's weights come from a series in (cosine - 1). Down to this cosine, a turn of 36° between two keys,
-# the terms below leave an error under 1e-9. Wider turns use sines.
-_SERIES_COSINE = 0.95
-_SERIES_TERMS = 5
+LANES = WIDTH
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +30,8 @@ class FrameKeys:
     def sample(self, times: Floats, mode: int | None, out: Pose) -> None:
         """Fill `out`, whose one leading axis matches `times`."""
         mode = SLERP if mode is None else mode
-        if mode == SLERP:
-            _sample_slerp(self.rigid, self.frame_time, times, out.rotations, out.translations)
+        if mode in (SLERP, SCLERP):
+            _sample_slerp(self.rigid, self.frame_time, times, mode == SCLERP, out.rotations, out.translations)
         else:
             _sample_rigid(self.rigid, self.frame_time, times, mode, out.rotations, out.translations)
         if self.scales is not None:
@@ -46,8 +42,8 @@ class FrameKeys:
 
 def empty_rigid_keys(frames: int, joints: int) -> Floats:
     """Writable identity keys in the layout of `FrameKeys.rigid`."""
-    keys = np.zeros((frames, 7, -(-joints // LANES) * LANES), dtype=np.float32)
-    keys[:, 0] = 1.0
+    keys = aligned_empty((frames, 7, padded(joints)))
+    keys[:, 0], keys[:, 1:] = 1.0, 0.0
     return keys
 
 
@@ -89,58 +85,61 @@ def locate(time: float, frame_time: float, frames: int) -> tuple[int, int, float
 
 
 @inline
-def _slerp_weight(t: float, cosine: float) -> float:
-    """sin(tθ) / sin(θ) from cos(θ), with no branch or call, so that loops over joints vectorise."""
-    total = 1.0
-    for term in range(_SERIES_TERMS, 0, -1):
-        total = 1.0 + total * (cosine - 1.0) * ((t * t - term * term) / (term * (2 * term + 1)))
-    return t * total
+def load_rigid(keys: Floats, frame: int, first: int, like: Floats) -> tuple[Quat, Vec]:
+    """Sixteen joints of one frame, from joint `first` on, in the precision of the array `like`."""
+    row = keys.shape[2]
+    at = frame * keys.shape[1] * row + first
+    w, x = load(keys, at, like), load(keys, at + row, like)
+    y, z = load(keys, at + 2 * row, like), load(keys, at + 3 * row, like)
+    translation = (
+        load(keys, at + 4 * row, like),
+        load(keys, at + 5 * row, like),
+        load(keys, at + 6 * row, like),
+    )
+    return (w, x, y, z), translation
 
 
 @inline
-def slerp_joints(before: Floats, after: Floats, t: float, cosines: Floats, out: Floats) -> None:
-    """Interpolate all joints of two frames into `out` (7, padded joints). `cosines` is scratch."""
-    lanes = before.shape[1]
-    for joint in range(lanes):
-        cosine = 0.0
-        for part in range(4):
-            cosine += wide(before[part, joint]) * after[part, joint]
-        cosines[joint] = cosine
-    for joint in range(lanes):
-        out[4, joint] = _slerp_weight(1.0 - t, cosines[joint])  # The translation rows serve as scratch.
-    for joint in range(lanes):
-        out[5, joint] = _slerp_weight(t, cosines[joint])
-    for joint in range(lanes):
-        if cosines[joint] < _SERIES_COSINE:
-            angle = math.acos(cosines[joint])
-            out[4, joint] = math.sin((1.0 - t) * angle) / math.sin(angle)
-            out[5, joint] = math.sin(t * angle) / math.sin(angle)
+def store_rigid(keys: Floats, frame: int, first: int, rotation: Quat, translation: Vec) -> None:
+    row = keys.shape[2]
+    at = frame * keys.shape[1] * row + first
     for part in range(4):
-        for joint in range(lanes):
-            out[part, joint] = out[4, joint] * before[part, joint] + out[5, joint] * after[part, joint]
-    for part in range(4, 7):
-        for joint in range(lanes):
-            start = wide(before[part, joint])
-            out[part, joint] = start + t * (after[part, joint] - start)
+        store(keys, at + part * row, rotation[part])
+    for axis in range(3):
+        store(keys, at + (4 + axis) * row, translation[axis])
 
 
 @inline
-def _key(frame: Floats, joint: int) -> tuple[Quat, Vec]:
-    return quat_at(frame[:, joint], 0), vec_at(frame[:, joint], 4)
+def between_frames(
+    keys: Floats, before: int, after: int, t: float, first: int, screw: bool, like: Floats
+) -> tuple[Quat, Vec]:
+    """Slerp or ScLERP of sixteen joints. Clips run it in float64, and crowds in float32."""
+    a, start = load_rigid(keys, before, first, like)
+    b, end = load_rigid(keys, after, first, like)
+    return slerp_rigid(a, start, b, end, spread(t, like), screw)
+
+
+@inline
+def _key(keys: Floats, frame: int, joint: int) -> tuple[Quat, Vec]:
+    return quat_at(keys[frame, :, joint], 0), vec_at(keys[frame, :, joint], 4)
 
 
 @kernel
 def _sample_slerp(
-    keys: Floats, frame_time: float, times: Floats, rotations: Floats, translations: Floats
+    keys: Floats, frame_time: float, times: Floats, screw: bool, rotations: Floats, translations: Floats
 ) -> None:
-    scratch = np.empty((8, keys.shape[2]))
+    turns, moves = np.empty((keys.shape[2], 4)), np.empty((keys.shape[2], 3))  # With room for the padding.
     for pose in range(len(times)):
         before, after, t = locate(times[pose], frame_time, len(keys))
-        slerp_joints(keys[before], keys[after], t, scratch[7], scratch)
+        for first in range(0, keys.shape[2], WIDTH):
+            rotation, translation = between_frames(keys, before, after, t, first, screw, rotations)
+            store_columns(turns, 4 * first, 4, normalize(rotation))
+            store_triples(moves, 3 * first, translation)
         for joint in range(rotations.shape[1]):
-            rotation, translation = _key(scratch, joint)
-            put_quat(rotations[pose, joint], 0, normalize(rotation))
-            put_vec(translations[pose, joint], 0, translation)
+            for part in range(4):
+                rotations[pose, joint, part] = turns[joint, part]
+            for axis in range(3):
+                translations[pose, joint, axis] = moves[joint, axis]
 
 
 @inline
@@ -166,8 +165,8 @@ def _sample_rigid(
                     curve[part] = _catmull_rom(keys[:, part, joint], before, after, t)
                 rotation, translation = normalize(quat_at(curve, 0)), vec_at(curve, 4)
             else:
-                a, start = _key(keys[before], joint)
-                b, end = _key(keys[after], joint)
+                a, start = _key(keys, before, joint)
+                b, end = _key(keys, after, joint)
                 rotation, translation = rigid_between(mode, a, start, b, end, 0.0 if mode == STEP else t)
             put_quat(rotations[pose, joint], 0, rotation)
             put_vec(translations[pose, joint], 0, translation)

@@ -1,26 +1,31 @@
 """The six ways of filling the gap between two keys, as pieces for the sampling kernels."""
 
-import math
-
 from animengine._compile import inline
+from animengine._lanes import anywhere, where
 from animengine.animation.scalar import (
     Quat,
     Vec,
+    add,
     conjugate,
     cross,
     dot,
+    inner,
     mix_quats,
     mix_vecs,
     multiply,
     normalize,
+    scale_quat,
+    subtract,
 )
 from animengine.errors import unknown_name
 
 INTERPOLATIONS = ("step", "nlerp", "slerp", "sclerp", "dlb", "cubic")
 STEP, NLERP, SLERP, SCLERP, DLB, CUBIC = range(6)
 
-# Below this half angle, in radians, limits replace ratios of sines. Their error is of its square's order.
-_TINY_ANGLE = 1e-6
+# Slerp's weights come from a series in (cosine - 1), which needs no trigonometry and so runs on `Lanes`.
+# Down to this cosine, a turn of 36° between two keys, a few terms leave an error under 1e-9. The many
+# terms do as well for any turn.
+_NEAR_COSINE, _FEW_TERMS, _MANY_TERMS = 0.95, 5, 30
 
 
 def mode_of(interpolation: str) -> int:
@@ -31,70 +36,65 @@ def mode_of(interpolation: str) -> int:
 
 
 @inline
-def shortest_turn(a: Quat, b: Quat) -> tuple[Quat, float]:
-    """The world-space rotation from `a` to `b` the short way round, and half its angle."""
-    turn = multiply(b, conjugate(a))
-    if turn[0] < 0.0:
-        turn = (-turn[0], -turn[1], -turn[2], -turn[3])
-    return turn, math.atan2(math.sqrt(turn[1] ** 2 + turn[2] ** 2 + turn[3] ** 2), turn[0])
+def same_side(a: Quat, b: Quat) -> Quat:
+    """`b` or its negative, whichever is the short way round from `a`. The pieces below expect this."""
+    return where(dot(a, b) < 0.0, scale_quat(b, -1.0), b)
 
 
 @inline
-def nlerp(a: Quat, b: Quat, t: float) -> Quat:
-    return normalize(mix_quats(a, 1.0 - t, b, t if dot(a, b) >= 0.0 else -t))
+def _sine_ratio(t: float, cosine: float, terms: int) -> float:
+    total = 1.0
+    for term in range(terms, 0, -1):
+        total = 1.0 + total * ((cosine - 1.0) * (t * t - term * term) * (1.0 / (term * (2 * term + 1))))
+    return t * total
 
 
 @inline
-def slerp(a: Quat, b: Quat, t: float) -> Quat:
-    _, half = shortest_turn(a, b)
-    if half < _TINY_ANGLE:
-        return nlerp(a, b, t)
-    sign = 1.0 if dot(a, b) >= 0.0 else -1.0
-    return normalize(mix_quats(a, math.sin((1.0 - t) * half), b, sign * math.sin(t * half)))
+def slerp_weights(cosine: float, t: float) -> tuple[float, float]:
+    """sin((1 - t)θ) / sin θ and sin(tθ) / sin θ, from cos θ."""
+    if anywhere(cosine < _NEAR_COSINE):
+        return _sine_ratio(1.0 - t, cosine, _MANY_TERMS), _sine_ratio(t, cosine, _MANY_TERMS)
+    return _sine_ratio(1.0 - t, cosine, _FEW_TERMS), _sine_ratio(t, cosine, _FEW_TERMS)
 
 
 @inline
-def helix_point(a: Quat, start: Vec, b: Quat, end: Vec, t: float) -> Vec:
-    """The translation under ScLERP. Its rotation is that of slerp.
+def slerp_rigid(a: Quat, start: Vec, b: Quat, end: Vec, t: float, screw: bool) -> tuple[Quat, Vec]:
+    """Slerp with the translation on a straight line or, for a `screw`, on ScLERP's helix.
 
-    The screw slides the joint evenly along the turn's axis. Across the axis the joint follows an arc, whose
-    chord so far is the whole chord, shortened by a ratio of sines and turned back by half the angle to come.
+    A screw slides the joint evenly along the turn's axis. Across the axis the joint follows an arc, whose
+    chord so far is the whole chord, shortened by slerp's weight and turned back by half the angle to come.
     A joint that stays in place has no chord, which is why ScLERP keeps bone lengths.
     """
-    chord = mix_vecs(end, 1.0, start, -1.0)
-    turn, half = shortest_turn(a, b)
-    if half < _TINY_ANGLE:
-        bow = cross((turn[1], turn[2], turn[3]), chord)
-        return mix_vecs(start, 1.0, mix_vecs(chord, 1.0, bow, t - 1.0), t)
-    sine = math.sqrt(turn[1] ** 2 + turn[2] ** 2 + turn[3] ** 2)
-    axis = (turn[1] / sine, turn[2] / sine, turn[3] / sine)
-    slide = chord[0] * axis[0] + chord[1] * axis[1] + chord[2] * axis[2]
-    across = mix_vecs(chord, 1.0, axis, -slide)
-    back = (t - 1.0) * half
-    arc = mix_vecs(across, math.cos(back), cross(axis, across), math.sin(back))
-    return mix_vecs(mix_vecs(start, 1.0, axis, t * slide), 1.0, arc, math.sin(t * half) / math.sin(half))
+    cosine, chord = dot(a, b), subtract(end, start)
+    weight_a, weight_b = slerp_weights(cosine, t)
+    rotation = mix_quats(a, weight_a, b, weight_b)
+    if not (screw and anywhere(inner(chord, chord) > 0.0)):
+        return rotation, mix_vecs(start, 1.0, chord, t)
+    axis = multiply(b, conjugate(a))[1:]  # As long as the sine of half the turn.
+    across = weight_b * (weight_a * cosine + weight_b)
+    slide = (t - across) * inner(chord, axis) / (inner(axis, axis) + 1e-20)
+    arc = mix_vecs(chord, across, cross(chord, axis), weight_a * weight_b)
+    return rotation, add(start, mix_vecs(arc, 1.0, axis, slide))
 
 
 @inline
 def blended_point(a: Quat, start: Vec, b: Quat, end: Vec, t: float) -> Vec:
     """The translation under dual quaternion linear blending. Its rotation is that of nlerp."""
-    weight = t if dot(a, b) >= 0.0 else -t
-    real = mix_quats(a, 1.0 - t, b, weight)
+    real = mix_quats(a, 1.0 - t, b, t)
     # Measured from `start`, the first key's dual part is zero.
     dual = multiply((0.0, end[0] - start[0], end[1] - start[1], end[2] - start[2]), b)
     moved = multiply(dual, conjugate(real))
-    return mix_vecs(start, 1.0, (moved[1], moved[2], moved[3]), weight / dot(real, real))
+    return mix_vecs(start, 1.0, (moved[1], moved[2], moved[3]), t / dot(real, real))
 
 
 @inline
 def rigid_between(mode: int, a: Quat, start: Vec, b: Quat, end: Vec, t: float) -> tuple[Quat, Vec]:
     """A rotation and translation part of the way between two keys, by any mode that needs only those two."""
-    rotation = slerp(a, b, t) if mode in (SLERP, SCLERP) else nlerp(a, b, t)
-    if mode == SCLERP:
-        return rotation, helix_point(a, start, b, end, t)
-    if mode == DLB:
-        return rotation, blended_point(a, start, b, end, t)
-    return rotation, mix_vecs(start, 1.0 - t, end, t)
+    if mode in (SLERP, SCLERP):
+        rotation, translation = slerp_rigid(a, start, b, end, t, mode == SCLERP)
+        return normalize(rotation), translation
+    rotation = normalize(mix_quats(a, 1.0 - t, b, t))
+    return rotation, blended_point(a, start, b, end, t) if mode == DLB else mix_vecs(start, 1.0 - t, end, t)
 
 
 @inline

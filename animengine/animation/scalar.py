@@ -1,4 +1,7 @@
-"""Quaternion arithmetic on tuples, for use inside kernels. `animengine.math` has the array versions."""
+"""Quaternion arithmetic on tuples of numbers or of `Lanes`, for use inside kernels.
+
+`animengine.math` has the array versions.
+"""
 
 import math
 
@@ -6,6 +9,7 @@ import numpy as np
 
 from animengine._arrays import Floats
 from animengine._compile import inline
+from animengine._lanes import where
 
 Quat = tuple[float, float, float, float]
 Vec = tuple[float, float, float]
@@ -35,6 +39,31 @@ def put_quat(row: Floats, start: int, q: Quat) -> None:
 @inline
 def put_vec(row: Floats, start: int, v: Vec) -> None:
     row[start], row[start + 1], row[start + 2] = v
+
+
+@inline
+def add(a: Vec, b: Vec) -> Vec:
+    return a[0] + b[0], a[1] + b[1], a[2] + b[2]
+
+
+@inline
+def subtract(a: Vec, b: Vec) -> Vec:
+    return a[0] - b[0], a[1] - b[1], a[2] - b[2]
+
+
+@inline
+def scale_vec(v: Vec, factor: float) -> Vec:
+    return v[0] * factor, v[1] * factor, v[2] * factor
+
+
+@inline
+def scale_quat(q: Quat, factor: float) -> Quat:
+    return q[0] * factor, q[1] * factor, q[2] * factor, q[3] * factor
+
+
+@inline
+def inner(a: Vec, b: Vec) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
 @inline
@@ -75,10 +104,7 @@ def conjugate(q: Quat) -> Quat:
 def normalize(q: Quat) -> Quat:
     """The unit quaternion; the identity for zero, which a cubic curve can pass through."""
     squared = dot(q, q)
-    if squared == 0.0:
-        return 1.0, 0.0, 0.0, 0.0
-    inverse = 1.0 / math.sqrt(squared)
-    return q[0] * inverse, q[1] * inverse, q[2] * inverse, q[3] * inverse
+    return where(squared < 1e-30, (1.0, 0.0, 0.0, 0.0), scale_quat(q, 1.0 / math.sqrt(squared)))
 
 
 @inline

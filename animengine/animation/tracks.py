@@ -101,7 +101,7 @@ class TrackKeys:
             if (joint, "rotation") in alone and (joint, "translation") in alone:
                 turn, move = alone.pop((joint, "rotation")), alone.pop((joint, "translation"))
                 times = np.union1d(turn.times, move.times)
-                values = np.hstack([turn.sample(times), move.sample(times)])
+                values = np.hstack([quat.make_continuous(turn.sample(times)), move.sample(times)])
                 screws.append(_Curve(_RIGID, joint, mode, 7, times, values))
         return screws + [_curve(track, mode) for track in alone.values()]
 

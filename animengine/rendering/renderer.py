@@ -15,9 +15,10 @@ from animengine.animation.pose import Pose
 from animengine.rendering import light
 from animengine.rendering.camera import Camera
 from animengine.rendering.context import Viewport, borrowed, create_offscreen, no_opengl, switch
+from animengine.rendering.culling import visible
 from animengine.rendering.figures import UNITS, FigurePainter
 from animengine.rendering.programs import Programs, set_uniforms
-from animengine.rendering.scene import Scene
+from animengine.rendering.scene import Figure, Scene
 from animengine.skinning.character import Character
 from animengine.skinning.methods import posed_mesh
 from animengine.skinning.table import find_method
@@ -140,7 +141,8 @@ class Renderer:
             view, projection = (_as_matrix(each) for each in camera)
         eye = np.linalg.inv(view)[:3, 3]
         self._figures.start_frame()
-        shadow = self._cast_shadows(scene)
+        figures = visible(scene.figures, projection @ view)
+        shadow = self._cast_shadows(figures)
         uniforms = UNITS | {
             "view_projection": projection @ view,
             "eye": eye,
@@ -155,20 +157,20 @@ class Renderer:
         if scene.background is not None:
             target.clear(*scene.background[:3], 1.0, viewport=viewport)
         self.context.blend_func = _OVER  # type: ignore[assignment]  # The stubs omit the four-factor form.
-        for figure in scene.figures:
+        for figure in figures:
             self._figures.draw(figure, uniforms, blended=False)
         if scene.floor and eye[1] > 0:  # From below, it would hide everything.
             self._draw_floor(scene, camera, eye, uniforms)
         self._draw_lines(scene, uniforms, on_top=False)
-        for figure in sorted(scene.figures, key=lambda each: -np.linalg.norm(each.bounds.mean(axis=0) - eye)):
+        for figure in sorted(figures, key=lambda each: -np.linalg.norm(each.bounds.mean(axis=0) - eye)):
             self._figures.draw(figure, uniforms, blended=True)
         self._draw_lines(scene, uniforms, on_top=True)
 
-    def _cast_shadows(self, scene: Scene) -> light.Shadow:
-        shadow = light.fit_shadow(scene.figures, _SHADOW_RESOLUTION)
+    def _cast_shadows(self, figures: list[Figure]) -> light.Shadow:
+        shadow = light.fit_shadow(figures, _SHADOW_RESOLUTION)
         self._shadow_target.use()
         self._shadow_target.clear(depth=1.0)
-        for figure in scene.figures:
+        for figure in figures:
             self._figures.draw_shadow(figure, {"view_projection": shadow.view_projection})
         self._shadow_map.use(UNITS["shadow_map"])
         return shadow

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,10 +18,14 @@ from animengine.skinning.mesh import Mesh
 from animengine.skinning.methods import posed_mesh
 from animengine.skinning.table import Method, find_method
 
+if TYPE_CHECKING:
+    from animengine.runtime.crowd import Crowd
+
 Color = Sequence[float]  # sRGB red, green, blue and optionally alpha, from 0 to 1.
 
 SKY = (0.80, 0.83, 0.87)
 BONE_COLOR = (0.10, 0.16, 0.30)
+PROP_COLOR = (0.72, 0.72, 0.70)
 JOINT_COLOR = (1.0, 0.85, 0.25)
 
 
@@ -39,6 +43,7 @@ class Figure(NamedTuple):
     colors: Floats | None = None  # (vertices, 4) linear, in place of the materials.
     mirrored: bool = False  # Some triangles are turned inside out, so none can be culled.
     wireframe: bool = False
+    spheres: tuple[Floats, float] | None = None  # (instances, 3) centres in the scene, and their radius.
     scenery: bool = False  # The shadow map need not cover all of it.
 
 
@@ -96,6 +101,36 @@ class Scene:
                 colors=None if colors is None else linear(colors),
                 mirrored=bool(flipped or np.linalg.det(placed) < 0),
                 wireframe=wireframe,
+            )
+        )
+
+    def add_prop(self, mesh: Any, *, transform: ArrayLike | None = None, color: Color | None = None) -> None:
+        """A `trimesh.Trimesh`, with its own colours or texture, which `color` multiplies. Sharp edges stay sharp."""
+        from animengine.rendering.props import as_prop, has_own_colors
+
+        prop = as_prop(mesh)
+        if len(mesh.faces):
+            usual = (1.0, 1.0, 1.0) if has_own_colors(mesh) else PROP_COLOR
+            self.add(prop, prop.skeleton.rest, transform=transform, tint=usual if color is None else color)
+            self.figures[-1] = self.figures[-1]._replace(scenery=True)
+
+    def add_crowd(self, crowd: Crowd, *, method: str = "lbs", transform: ArrayLike | None = None) -> None:
+        """A crowd as of its last update, in one instanced call for each material. Draw it before the next."""
+        character, placed = crowd.character, _matrix(transform)
+        mesh, palette = character.require_mesh(), crowd.palette(method)
+        centres, radius = crowd.spheres()
+        centres, radius = transform_points(placed, centres), radius * float(np.linalg.norm(placed[:3, :3], 2))
+        self.figures.append(
+            Figure(
+                mesh,
+                find_method(method),
+                palette,
+                linear(crowd.tints),
+                character.skeleton.rest.morph_weights,
+                placed,
+                np.array([centres.min(axis=0) - radius, centres.max(axis=0) + radius]),
+                mirrored=bool(np.linalg.det(placed) < 0),
+                spheres=(centres, radius),
             )
         )
 

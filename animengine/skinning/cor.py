@@ -11,10 +11,15 @@ import numpy as np
 
 from animengine._arrays import Floats, Ints
 from animengine._compile import kernel
-from animengine.animation.scalar import mix_vecs, put_vec, rotate, vec_at
+from animengine.animation.scalar import mix_vecs, rotate, subtract
 from animengine.geometry.normals import face_area_vectors
 from animengine.skinning import matrix3
-from animengine.skinning.blending import blend_affine, blend_dual_quaternions, joint_affine
+from animengine.skinning.blending import (
+    blend_affine,
+    blend_dual_quaternions,
+    joint_affine,
+)
+from animengine.skinning.blocks import emit, number, vector
 from animengine.skinning.mesh import Mesh
 from animengine.skinning.palette import RIGID_TEXELS, dual_quaternion_palette
 
@@ -113,25 +118,17 @@ def _similarity() -> Floats:
 
 @kernel
 def deform(
-    positions: Floats,
-    normals: Floats,
-    joints: Ints,
-    weights: Floats,
-    prepared: Floats,
-    palette: Floats,
-    out: Floats,
+    surface: Floats, joints: Ints, weights: Floats, prepared: Floats, palette: Floats, out: Floats
 ) -> None:
-    for vertex in range(len(positions)):
-        centre, normal = vec_at(prepared[vertex, 0], 0), vec_at(normals[vertex], 0)
-        arm = mix_vecs(vec_at(positions[vertex], 0), 1.0, centre, -1.0)
+    for block in range(len(surface)):
+        centre, normal = vector(prepared, block, 0), vector(surface, block, 3)
+        arm = subtract(vector(surface, block, 0), centre)
         if palette.shape[1] > RIGID_TEXELS:
-            stretch, _ = blend_affine(palette, RIGID_TEXELS, joints[vertex], weights[vertex])
+            stretch, _ = blend_affine(palette, joints, weights, block, RIGID_TEXELS)
             arm, normal = matrix3.apply(stretch, arm), matrix3.carry_normal(stretch, normal)
-        rotation, _ = blend_dual_quaternions(palette, joints[vertex], weights[vertex])
+        rotation, _ = blend_dual_quaternions(palette, joints, weights, block)
         point = rotate(rotation, arm)
         for slot in range(joints.shape[1]):
-            linear, shift = joint_affine(palette, joints[vertex, slot])
-            moved = mix_vecs(matrix3.apply(linear, centre), 1.0, shift, 1.0)
-            point = mix_vecs(point, 1.0, moved, weights[vertex, slot])
-        put_vec(out[0, vertex], 0, point)
-        put_vec(out[1, vertex], 0, matrix3.unit(rotate(rotation, normal)))
+            linear, shift = joint_affine(palette, joints, block, slot)
+            point = mix_vecs(point, 1.0, matrix3.move(linear, shift, centre), number(weights, block, slot))
+        emit(out, block, point, rotate(rotation, normal))

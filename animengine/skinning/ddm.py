@@ -9,12 +9,17 @@ import numpy as np
 
 from animengine._arrays import Floats, Ints
 from animengine._compile import kernel
-from animengine.animation.scalar import mix_vecs, put_vec, vec_at, wide
+from animengine._lanes import WIDTH, anywhere
+from animengine.animation.scalar import add, mix_vecs, scale_vec, subtract
 from animengine.geometry.laplacian import cotangent_laplacian, factorize, vertex_areas
 from animengine.skinning import matrix3
-from animengine.skinning.blending import joint_affine
+from animengine.skinning.blending import (
+    joint_affine,
+    slot_affine,
+)
+from animengine.skinning.blocks import emit, number, vector
 from animengine.skinning.mesh import Mesh
-from animengine.skinning.palette import RIGID_TEXELS, affine_at, dual_quaternion_palette
+from animengine.skinning.palette import RIGID_TEXELS, dual_quaternion_palette
 
 REACH = 0.025  # The smoothing's standard deviation along the surface, over the square root of the whole area.
 STEPS = 3  # Implicit diffusion steps. One gives a kernel with a spike; three, nearly a bell.
@@ -104,48 +109,36 @@ def _smoothed_moments(mesh: Mesh, points: Floats) -> tuple[Ints, Floats, float]:
 
 @kernel
 def deform(
-    positions: Floats,
-    normals: Floats,
-    joints: Ints,
-    weights: Floats,
-    prepared: Floats,
-    palette: Floats,
-    out: Floats,
+    surface: Floats, joints: Ints, weights: Floats, prepared: Floats, palette: Floats, out: Floats
 ) -> None:
-    for vertex in range(len(positions)):
-        own = prepared[vertex]
-        smooth = vec_at(own[0], 0)
-        # Sums are taken from where the heaviest joint puts the smoothed position, to keep them small.
-        linear, shift = joint_affine(palette, int(own[2, 3]))
-        anchor = mix_vecs(matrix3.apply(linear, smooth), 1.0, shift, 1.0)
-        drift, covariance, stretch = (0.0, 0.0, 0.0), matrix3.ZERO, matrix3.ZERO
-        for texel in range(1, len(own), 3):
-            first, weight, joint = vec_at(own[texel], 0), wide(own[texel, 3]), int(own[texel + 1, 3])
-            if weight == 0.0:
+    own = np.empty((1, 1, WIDTH), dtype=np.int32)  # The smoothed joints take the place of `joints`.
+    for block in range(len(surface)):
+        smooth = vector(prepared, block, 0)
+        anchor, drift, covariance, stretch = smooth, (0.0, 0.0, 0.0), matrix3.ZERO, matrix3.ZERO
+        for at in range(4, prepared.shape[1], 12):
+            first, weight = vector(prepared, block, at), number(prepared, block, at + 3)
+            if not anywhere(weight > 0.0):
                 break
-            xx, xy, xz = vec_at(own[texel + 1], 0)
-            yy, yz, zz = vec_at(own[texel + 2], 0)
-            linear, shift = joint_affine(palette, joint)
-            x, y, z = moved = mix_vecs(
-                matrix3.apply(linear, smooth), 1.0, mix_vecs(shift, 1.0, anchor, -1.0), 1.0
-            )
-            drift = mix_vecs(drift, 1.0, mix_vecs(moved, weight, matrix3.apply(linear, first), 1.0), 1.0)
+            xx, xy, xz = vector(prepared, block, at + 4)
+            yy, yz, zz = vector(prepared, block, at + 8)
+            for lane in range(WIDTH):
+                own[0, 0, lane] = prepared[block, at + 7, lane]
+            linear, shift = joint_affine(palette, own, 0, 0)
+            moved = matrix3.move(linear, shift, smooth)
+            if at == 4:  # Sums are taken from where the heaviest joint puts it, to keep them small.
+                anchor = moved
+            x, y, z = moved = subtract(moved, anchor)
+            drift = add(drift, mix_vecs(moved, weight, matrix3.apply(linear, first), 1.0))
             spread = matrix3.times_transpose(linear, ((xx, xy, xz), (xy, yy, yz), (xz, yz, zz)))
-            pull = (
-                mix_vecs(first, x, first, 0.0),
-                mix_vecs(first, y, first, 0.0),
-                mix_vecs(first, z, first, 0.0),
-            )
+            pull = scale_vec(first, x), scale_vec(first, y), scale_vec(first, z)
             covariance = matrix3.mix_mats(covariance, 1.0, matrix3.mix_mats(spread, 1.0, pull, 1.0), 1.0)
             own_stretch = matrix3.IDENTITY
             if palette.shape[1] > RIGID_TEXELS:
-                own_stretch, _ = affine_at(palette[joint], RIGID_TEXELS)
+                own_stretch, _ = slot_affine(palette, own, 0, 0, RIGID_TEXELS)
             stretch = matrix3.mix_mats(stretch, 1.0, own_stretch, weight)
 
         # The fit starts from the stretched neighbourhood, so the detail scales with its joints.
         rotation = matrix3.nearest_rotation(matrix3.times_transpose(covariance, stretch))
-        detail = matrix3.apply(stretch, mix_vecs(vec_at(positions[vertex], 0), 1.0, smooth, -1.0))
-        centre = mix_vecs(anchor, 1.0, drift, 1.0)
-        normal = matrix3.carry_normal(stretch, vec_at(normals[vertex], 0))
-        put_vec(out[0, vertex], 0, mix_vecs(centre, 1.0, matrix3.apply(rotation, detail), 1.0))
-        put_vec(out[1, vertex], 0, matrix3.unit(matrix3.apply(rotation, normal)))
+        detail = matrix3.apply(stretch, subtract(vector(surface, block, 0), smooth))
+        normal = matrix3.carry_normal(stretch, vector(surface, block, 3))
+        emit(out, block, matrix3.move(rotation, add(anchor, drift), detail), matrix3.apply(rotation, normal))

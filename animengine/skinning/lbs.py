@@ -2,9 +2,11 @@
 
 from animengine._arrays import Floats, Ints
 from animengine._compile import kernel
-from animengine.animation.scalar import mix_vecs, put_vec, vec_at
 from animengine.skinning import matrix3
-from animengine.skinning.blending import blend_affine
+from animengine.skinning.blending import (
+    blend_affine,
+)
+from animengine.skinning.blocks import emit, vector
 from animengine.skinning.palette import matrix_palette
 
 palette = matrix_palette
@@ -12,17 +14,9 @@ palette = matrix_palette
 
 @kernel
 def deform(
-    positions: Floats,
-    normals: Floats,
-    joints: Ints,
-    weights: Floats,
-    prepared: Floats,
-    palette: Floats,
-    out: Floats,
+    surface: Floats, joints: Ints, weights: Floats, prepared: Floats, palette: Floats, out: Floats
 ) -> None:
-    for vertex in range(len(positions)):
-        linear, shift = blend_affine(palette, 0, joints[vertex], weights[vertex])
-        put_vec(
-            out[0, vertex], 0, mix_vecs(matrix3.apply(linear, vec_at(positions[vertex], 0)), 1.0, shift, 1.0)
-        )
-        put_vec(out[1, vertex], 0, matrix3.unit(matrix3.carry_normal(linear, vec_at(normals[vertex], 0))))
+    for block in range(len(surface)):
+        linear, shift = blend_affine(palette, joints, weights, block, 0)
+        point = matrix3.move(linear, shift, vector(surface, block, 0))
+        emit(out, block, point, matrix3.carry_normal(linear, vector(surface, block, 3)))

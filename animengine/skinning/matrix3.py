@@ -3,27 +3,35 @@
 import math
 
 from animengine._compile import inline
-from animengine.animation.scalar import Quat, Vec, cross, mix_vecs, normalize
+from animengine._lanes import anywhere, where
+from animengine.animation.scalar import Quat, Vec, add, cross, inner, mix_vecs, normalize, scale_vec
 
 Mat = tuple[Vec, Vec, Vec]
 
 ZERO = ((0.0, 0.0, 0.0), (0.0, 0.0, 0.0), (0.0, 0.0, 0.0))
 IDENTITY = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 
-
-@inline
-def inner(a: Vec, b: Vec) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+_TINY = 1e-37  # Keeps zero from dividing, even in float32.
 
 
 @inline
 def unit(v: Vec) -> Vec:
-    return mix_vecs(v, 1.0 / math.sqrt(inner(v, v) + 1e-60), v, 0.0)
+    return scale_vec(v, 1.0 / math.sqrt(inner(v, v) + _TINY))
 
 
 @inline
 def apply(m: Mat, v: Vec) -> Vec:
     return inner(m[0], v), inner(m[1], v), inner(m[2], v)
+
+
+@inline
+def move(linear: Mat, shift: Vec, point: Vec) -> Vec:
+    return add(apply(linear, point), shift)
+
+
+@inline
+def scale_mat(m: Mat, factor: float) -> Mat:
+    return scale_vec(m[0], factor), scale_vec(m[1], factor), scale_vec(m[2], factor)
 
 
 @inline
@@ -64,7 +72,8 @@ def determinant(m: Mat) -> float:
 @inline
 def carry_normal(m: Mat, normal: Vec) -> Vec:
     """The normal after the surface is mapped by `m`: its inverse transpose, up to a positive factor."""
-    return mix_vecs(apply(cofactors(m), normal), -1.0 if determinant(m) < 0.0 else 1.0, normal, 0.0)
+    x, y, z = carried = apply(cofactors(m), normal)
+    return where(determinant(m) < 0.0, (-x, -y, -z), carried)
 
 
 @inline
@@ -75,16 +84,13 @@ def nearest_rotation(m: Mat) -> Mat:
     and turns a negative one positive, so repeating it converges on U Vᵀ, at the last quadratically.
     """
     for _ in range(32):
-        size = math.sqrt(squared_norm(m) / 3.0)
-        if size == 0.0:
-            break
-        m = mix_mats(m, 1.0 / size, m, 0.0)
+        m = scale_mat(m, 1.0 / math.sqrt(squared_norm(m) / 3.0 + _TINY))
         others = cofactors(m)
-        settled = squared_norm(mix_mats(m, 1.0, others, -1.0)) < 1e-14
+        gap = squared_norm(mix_mats(m, 1.0, others, -1.0))
         m = mix_mats(m, 0.5, others, 0.5)
-        if settled:
-            return m
-    return IDENTITY
+        if not anywhere(gap > 1e-10):
+            break
+    return where(determinant(m) < 0.999, IDENTITY, m)
 
 
 @inline
@@ -99,14 +105,10 @@ def from_quat(q: Quat) -> Mat:
 
 @inline
 def to_quat(m: Mat) -> Quat:
-    """Each candidate is the quaternion times one of its own components; the largest is the most exact."""
+    """Each candidate is the quaternion times one of its own components; a large one is chosen."""
     xx, yy, zz = m[0][0], m[1][1], m[2][2]
     wx, wy, wz = m[2][1] - m[1][2], m[0][2] - m[2][0], m[1][0] - m[0][1]
     xy, xz, yz = m[0][1] + m[1][0], m[0][2] + m[2][0], m[1][2] + m[2][1]
-    if xx + yy + zz > 0.0:
-        return normalize((1.0 + xx + yy + zz, wx, wy, wz))
-    if xx >= yy and xx >= zz:
-        return normalize((wx, 1.0 + xx - yy - zz, xy, xz))
-    if yy >= zz:
-        return normalize((wy, xy, 1.0 - xx + yy - zz, yz))
-    return normalize((wz, xz, yz, 1.0 - xx - yy + zz))
+    w_or_z = where(xx + yy < 0.0, (wz, xz, yz, 1.0 - xx - yy + zz), (1.0 + xx + yy + zz, wx, wy, wz))
+    x_or_y = where(xx < yy, (wy, xy, 1.0 - xx + yy - zz, yz), (wx, 1.0 + xx - yy - zz, xy, xz))
+    return normalize(where(zz < 0.0, x_or_y, w_or_z))

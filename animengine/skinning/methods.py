@@ -6,12 +6,15 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from animengine._arrays import Floats
+from animengine._lanes import aligned_empty, padded
 from animengine.animation.pose import Pose
+from animengine.skinning.blocks import Blocks, in_blocks
 from animengine.skinning.character import Character
 from animengine.skinning.mesh import Mesh
 from animengine.skinning.table import Method, find_method
 
 _PREPARED: WeakKeyDictionary[Mesh, dict[str, Floats]] = WeakKeyDictionary()
+_BLOCKS: WeakKeyDictionary[Mesh, dict[str, Blocks]] = WeakKeyDictionary()
 
 
 def prepared(mesh: Mesh, method: Method) -> Floats:
@@ -43,9 +46,25 @@ def skin(
     With `normals`, a pair: those positions, and their unit normals.
     """
     chosen, mesh = find_method(method), posed_mesh(character, pose)
-    palettes, data = chosen.palette(mesh, pose), prepared(mesh, chosen)
-    out = np.empty((*pose.shape, 2, *mesh.positions.shape), dtype=np.float32)
-    for index in np.ndindex(pose.shape):
-        bind = mesh.morphed(pose.morph_weights[index])
-        chosen.deform(*bind, mesh.joints, mesh.weights, data, palettes[index], out[index])
-    return (out[..., 0, :, :], out[..., 1, :, :]) if normals else out[..., 0, :, :]
+    palettes, count = chosen.palette(mesh, pose), len(mesh.positions)
+    out = aligned_empty((*pose.shape, 2, padded(count), 3))
+    for index in np.ndindex(pose.shape) if count else ():
+        blocks, bind = _blocks(mesh, chosen), mesh.morphed(pose.morph_weights[index])
+        if bind[0] is not mesh.positions:
+            blocks = blocks._replace(surface=in_blocks(np.hstack(bind)))
+        chosen.deform(*blocks, palettes[index], out[index])
+    return (out[..., 0, :count, :], out[..., 1, :count, :]) if normals else out[..., 0, :count, :]
+
+
+def _blocks(mesh: Mesh, method: Method) -> Blocks:
+    known = _BLOCKS.setdefault(mesh, {})
+    if method.name not in known:
+        own = in_blocks(prepared(mesh, method))
+        if known:  # The other three arrays are the same for every method.
+            known[method.name] = next(iter(known.values()))._replace(prepared=own)
+        else:
+            # The kernels are bound by memory, so indices are as narrow as will do.
+            joints = mesh.joints.astype(np.uint16 if len(mesh.inverse_binds) <= 1 << 16 else np.int32)
+            surface = np.hstack([mesh.positions, mesh.normals])
+            known[method.name] = Blocks(in_blocks(surface), in_blocks(joints), in_blocks(mesh.weights), own)
+    return known[method.name]

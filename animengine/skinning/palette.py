@@ -9,11 +9,12 @@ import numpy as np
 from animengine._arrays import Floats, Ints
 from animengine._compile import inline, kernel
 from animengine.animation.pose import Pose
-from animengine.animation.scalar import Vec, mix_vecs, multiply, put_quat, vec_at, wide
+from animengine.animation.scalar import Vec, mix_vecs, multiply, put_quat, subtract, vec_at, wide
 from animengine.skinning import matrix3
 from animengine.skinning.matrix3 import Mat
 from animengine.skinning.mesh import Mesh
 
+MATRIX_TEXELS = 3
 RIGID_TEXELS = 2  # A dual quaternion: real part, dual part.
 STRETCHED_TEXELS = 5  # Then the rows of the 3×4 stretch that comes before it.
 
@@ -43,7 +44,7 @@ def dual_quaternion_palette(mesh: Mesh, pose: Pose) -> Floats:
     matrices = skinning_matrices(mesh, pose)
     flat = matrices.reshape(-1, *matrices.shape[-3:])
     out = np.empty((*flat.shape[:2], STRETCHED_TEXELS, 4), dtype=np.float32)
-    stretched = _split(flat, pose.skeleton.parents, mesh.pivots, out)
+    stretched = split_matrices(flat, pose.skeleton.parents, mesh.pivots, out)
     out = out if stretched else np.ascontiguousarray(out[:, :, :RIGID_TEXELS])
     return out.reshape(*matrices.shape[:-2], out.shape[2], 4)
 
@@ -68,15 +69,15 @@ def _times_inverse_binds(world: Floats, inverse_binds: Floats, out: Floats) -> N
 
 
 @kernel
-def _split(matrices: Floats, parents: Ints, pivots: Floats, out: Floats) -> bool:
-    """Whether any joint has a stretch."""
+def split_matrices(matrices: Floats, parents: Ints, pivots: Floats, out: Floats) -> bool:
+    """Fills `out` (poses, joints, STRETCHED_TEXELS, 4), and says whether any joint has a stretch."""
     stretched = False
     for pose in range(len(matrices)):
         for joint in range(len(parents)):
             linear, shift = affine_at(matrices[pose, joint], 0)
             # A mirror goes into the stretch as -1 on all axes, which is the same whichever way joints turn.
             sign = -1.0 if matrix3.determinant(linear) < 0.0 else 1.0
-            rotation = matrix3.nearest_rotation(matrix3.mix_mats(linear, sign, linear, 0.0))
+            rotation = matrix3.nearest_rotation(matrix3.scale_mat(linear, sign))
             stretch = matrix3.times_transpose(matrix3.transpose(rotation), matrix3.transpose(linear))
             departure = matrix3.squared_norm(matrix3.mix_mats(stretch, 1.0, matrix3.IDENTITY, -1.0))
             if departure < _RIGID_TOLERANCE**2:
@@ -89,13 +90,13 @@ def _split(matrices: Floats, parents: Ints, pivots: Floats, out: Floats) -> bool
             carried = matrix3.apply(stretch, pivot)
             if parents[joint] >= 0:
                 above, above_shift = affine_at(out[pose, parents[joint]], RIGID_TEXELS)
-                carried = mix_vecs(matrix3.apply(above, pivot), 1.0, above_shift, 1.0)
-            stretch_shift = mix_vecs(carried, 1.0, matrix3.apply(stretch, pivot), -1.0)
+                carried = matrix3.move(above, above_shift, pivot)
+            stretch_shift = subtract(carried, matrix3.apply(stretch, pivot))
             for row in range(3):
                 x, y, z = stretch[row]
                 put_quat(out[pose, joint, RIGID_TEXELS + row], 0, (x, y, z, stretch_shift[row]))
 
-            posed = mix_vecs(matrix3.apply(linear, pivot), 1.0, shift, 1.0)
+            posed = matrix3.move(linear, shift, pivot)
             x, y, z = mix_vecs(posed, 0.5, matrix3.apply(rotation, carried), -0.5)
             real = matrix3.to_quat(rotation)
             put_quat(out[pose, joint, 0], 0, real)

@@ -33,11 +33,8 @@ class Method(NamedTuple):
         return getattr(self._module, "prepare", None)
 
     @property
-    def deform(self) -> Callable[[Floats, Floats, Ints, Floats, Floats, Floats, Floats], None]:
-        """Skins one pose: (positions, normals, joints, weights, prepared, palette, out).
-
-        `out` is (2, vertices, 3): positions, then unit normals.
-        """
+    def deform(self) -> Callable[[Floats, Ints, Floats, Floats, Floats, Floats], None]:
+        """Skins one pose. It takes the four arrays of `blocks.Blocks`, the palette, and where to `emit`."""
         return self._module.deform  # type: ignore[no-any-return]
 
     @property
