@@ -1,0 +1,1 @@
+"""What keeps state between frames: the animator and its parts, and crowds."""

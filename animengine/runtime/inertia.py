@@ -1,0 +1,66 @@
+"""Inertialization: cut to the new motion at once, and let its difference from the old one die away.
+
+See David Bollo, "Inertialization: High-Performance Animation Transitions in Gears of War", GDC 2018.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from animengine._arrays import Floats
+from animengine.animation.pose import Pose
+from animengine.math import quat
+from animengine.runtime.easing import die_away
+
+INSTANT = 1e-3  # Seconds over which a pose's velocity is measured.
+
+
+class Inertia(NamedTuple):
+    """What to add to the new motion so that every joint carries on from the old one, at its old velocity."""
+
+    offset: Floats  # As `difference` gives.
+    velocity: Floats
+    duration: float
+
+    @staticmethod
+    def between(old_before: Pose, old: Pose, new: Pose, new_after: Pose, duration: float) -> "Inertia":
+        """`old` is the pose on show, with any earlier inertia in it. Its neighbours are an `INSTANT` away."""
+        old_after = shifted(old, difference(old, old_before))
+        offset = difference(old, new)
+        return Inertia(offset, (difference(old_after, new_after, near=offset) - offset) / INSTANT, duration)
+
+    def apply(self, pose: Pose, elapsed: float) -> Pose:
+        """`pose` is the new motion's, `elapsed` seconds after the cut."""
+        if elapsed >= self.duration:
+            return pose
+        return shifted(pose, die_away(self.offset, self.velocity, elapsed, self.duration))
+
+
+def difference(pose: Pose, base: Pose, *, near: Floats | None = None) -> Floats:
+    """(..., numbers) from `base` to `pose`: rotation vectors, then translations, scales and morph weights.
+
+    Rotations go the short way round, or the way of an earlier difference that this one is `near`.
+    """
+    turns = quat.multiply(pose.rotations, quat.conjugate(base.rotations))
+    side = quat.identity() if near is None else quat.from_rotvec(_by_joint(near, pose)[..., 0, :, :])
+    rotvecs = 2 * quat.log(np.where(np.vecdot(turns, side)[..., None] < 0, -turns, turns))[..., 1:]
+    joints = np.stack([rotvecs, pose.translations - base.translations, pose.scales - base.scales], axis=-3)
+    morphs = pose.morph_weights - base.morph_weights
+    return np.concatenate([joints.reshape(*joints.shape[:-3], -1), morphs], axis=-1)
+
+
+def shifted(base: Pose, offset: Floats) -> Pose:
+    """The inverse of `difference`."""
+    joints = _by_joint(offset, base)
+    return Pose.unchecked(
+        base.skeleton,
+        quat.multiply(quat.from_rotvec(joints[..., 0, :, :]), base.rotations),
+        base.translations + joints[..., 1, :, :],
+        base.scales + joints[..., 2, :, :],
+        base.morph_weights + offset[..., 9 * len(base.skeleton) :],
+    )
+
+
+def _by_joint(offset: Floats, pose: Pose) -> Floats:
+    """(..., 3, joints, 3) the rotation vectors, translations and scales."""
+    return offset[..., : 9 * len(pose.skeleton)].reshape(*offset.shape[:-1], 3, -1, 3)
