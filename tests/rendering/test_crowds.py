@@ -59,7 +59,9 @@ def test_members_out_of_view_are_culled_and_the_rest_take_one_call_a_pass(render
     monkeypatch.setattr(Table, "write", lambda _, texels: uploads.append(len(texels)))
     picture(renderer, crowd)
     assert calls == uploads * 2  # The shadow, then the picture.
-    assert 10 < uploads[0] < 45
+    roots = np.column_stack([crowd.positions, np.ones(len(crowd))])
+    x, _, _, w = CAMERA.projection_matrix(SIZE[0] / SIZE[1]) @ CAMERA.view_matrix() @ roots.T
+    assert (np.abs(x) < w).sum() <= uploads[0] < len(crowd)
     scene = ae.Scene()
     scene.add_crowd(crowd)
     away = CAMERA.looking_at((0, 500, 0))
