@@ -46,9 +46,8 @@ def report(path: Path) -> None:
     ae.load(path)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    print(
-        f"{size / 1e6:6.1f} MB {min(times):6.2f} s {min(times) * 1e9 / size:5.1f} ms/MB  peak {peak / size:.1f}× the file"
-    )
+    speed = f"{min(times):6.2f} s {min(times) * 1e9 / size:5.1f} ms/MB"
+    print(f"{size / 1e6:6.1f} MB {speed}  peak {peak / size:.1f}× the file")
 
 
 def main() -> None:
