@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from animengine._arrays import Floats, Ints
+from animengine._arrays import Bools, Floats, Ints
 from animengine.math.transform import transform_points
 from animengine.skinning.character import Character
 
@@ -20,14 +20,16 @@ class Bones(NamedTuple):
     blamed: Ints  # (vertices,) the joint at which the vertex bends: the elbow, on either side of it.
 
 
-def find_bones(character: Character) -> Bones:
+def find_bones(character: Character, is_skin: Bools) -> Bones:
+    """Vertices that are not skin, such as a sword's, have no say in where a bone is."""
     mesh, skeleton = character.require_mesh(), character.skeleton
     kept, pivots = mesh.welded.kept, mesh.pivots
     points, joints = mesh.positions[kept].astype(np.float64), mesh.joints[kept]
-    ends, least, blamed = np.empty((len(kept), 2, 3)), np.empty(len(kept)), joints[:, 0].astype(np.int64)
+    ends, least, blamed = np.zeros((len(kept), 2, 3)), np.ones(len(kept)), joints[:, 0].astype(np.int64)
     # A joint that moves no skin may have any inverse bind matrix, so its place is taken from the rest pose.
     moves_skin = np.bincount(mesh.joints.ravel(), mesh.weights.ravel(), len(skeleton)) > 0
     order = np.argsort(joints[:, 0], kind="stable")
+    order = order[is_skin[order]]
     owners, starts = np.unique(joints[order, 0], return_index=True)
     for joint, own in zip(owners, np.split(order, starts[1:]), strict=False):
         children, pivot = np.array(skeleton.children[joint], dtype=int), pivots[joint]

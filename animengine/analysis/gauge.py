@@ -48,6 +48,10 @@ class Shape:
         """(faces, 3) normal times area."""
         return self._measures[0]
 
+    @cached_property
+    def face_areas(self) -> Floats:
+        return np.asarray(np.sqrt(np.einsum("ij,ij->i", self.vectors, self.vectors)))
+
     @property
     def sides(self) -> Floats:
         """(faces, 3) lengths."""
@@ -65,10 +69,10 @@ class Gauge:
     def __init__(self, character: Character) -> None:
         self.character, self.mesh = character, character.require_mesh()
         welded = self.mesh.welded
-        self.faces = np.ascontiguousarray(wound_alike(welded.faces), dtype=np.int64)
+        # Some exporters make a surface two-sided by writing each triangle twice.
+        once = np.sort(np.unique(np.sort(welded.faces, axis=1), axis=0, return_index=True)[1])
+        self.faces = np.ascontiguousarray(wound_alike(welded.faces[once]), dtype=np.int64)
         self.joints, self.weights = self.mesh.joints[welded.kept], self.mesh.weights[welded.kept]
-        self.bones = find_bones(character)
-        self.face_joints = np.sort(self.bones.blamed[self.faces], axis=1)[:, 1]  # That of most corners.
         bind = Shape(self.mesh.positions[welded.kept].astype(np.float64), self.faces)
 
         # A piece that hangs on one joint is a prop. No method can harm it, and it would dilute the figures.
@@ -78,12 +82,14 @@ class Gauge:
         bends = np.isin(pieces, pieces[differs & (bind.areas > 0)])
         self.is_rigid = not bends.any()
         self.is_skin: Bools = bends | self.is_rigid
+        self.bones = find_bones(character, self.is_skin)
+        self.face_joints = np.sort(self.bones.blamed[self.faces], axis=1)[:, 1]  # That of most corners.
         corner = self.faces[:, 0]
         self.capacity = Capacity(
             bind.points, self.faces, pieces[corner], self.is_skin[corner], self.face_joints
         )
 
-        areas = np.linalg.norm(bind.vectors, axis=1)
+        areas = bind.face_areas
         self.is_sound: Bools = 2 * areas > _SLIVER * bind.sides.max(axis=1) ** 2
         hinges = find_hinges(self.faces)
         first, second = hinges.faces.T
@@ -141,6 +147,7 @@ class Usual(Shape):
         self.key = key
         self.size = math.sqrt(self.areas @ gauge.is_skin) or 1.0  # Unlike a height, it has no direction.
         self.is_judged: Bools = gauge.is_skin & (self.areas > (_SPECK * self.size) ** 2)
+        self.has_normal: Bools = self.face_areas > (_SPECK * self.size) ** 2
         self.divisors = np.where(self.is_judged, self.areas, np.inf)
         self._hinges: Hinges = gauge.hinges
         self._capacity: Capacity = gauge.capacity
@@ -151,7 +158,8 @@ class Usual(Shape):
 
     @cached_property
     def curvature(self) -> Floats:
-        return total_mean_curvature(self.points, self.vectors, self._hinges) / self.divisors
+        vectors = self.vectors * self.has_normal[:, None]
+        return total_mean_curvature(self.points, vectors, self._hinges) / self.divisors
 
 
 class Reading:
@@ -215,8 +223,7 @@ class Reading:
 
     @cached_property
     def _has_normal(self) -> Bools:
-        now, before = (np.einsum("ij,ij->i", each.vectors, each.vectors) for each in (self.shape, self.usual))
-        return np.asarray(now > _FLATTENED**2 * before)
+        return self.usual.has_normal & (self.shape.face_areas > _FLATTENED * self.usual.face_areas)
 
     @cached_property
     def _thickness(self) -> Floats:

@@ -9,7 +9,7 @@ class Metric(NamedTuple):
     name: str
     title: str
     summary: str
-    style: str  # The format of a value, as "{:.0%}".
+    style: str  # The format of a value, as "{:,.0%}".
     scale: tuple[float, float] | None = None  # The ends of its heat map, if it has one.
 
     def format(self, value: float) -> str:
@@ -25,28 +25,28 @@ METRICS = {
             "collapse",
             "Collapse",
             "How far the skin has sunk towards its bone. At 100% it touches the bone.",
-            "{:.0%}",
+            "{:,.0%}",
             (0.0, 0.6),
         ),
         Metric(
             "bulge",
             "Bulge",
             "How far the skin has swollen away from its bone, as a share of its usual distance.",
-            "{:.0%}",
+            "{:,.0%}",
             (0.0, 0.6),
         ),
         Metric(
             "area",
             "Area",
             "How much the skin has grown or shrunk, as a texture on it would show.",
-            "{:.0%}",
+            "{:,.0%}",
             (-1.0, 1.0),
         ),
         Metric(
             "stretch",
             "Stretch",
             "How much the edges have changed in length. It also sees shear, which keeps area.",
-            "{:.0%}",
+            "{:,.0%}",
             (0.0, 1.0),
         ),
         Metric(
@@ -61,7 +61,7 @@ METRICS = {
             "flipped",
             "Flipped",
             "Triangles that face against the way their joints have turned them: skin folded inside out.",
-            "{:.0f}",
+            "{:,.0f}",
             (0.0, 1.0),
         ),
         Metric(

@@ -12,13 +12,14 @@ if TYPE_CHECKING:
 Chart: TypeAlias = "Figure"
 
 _GREY, _RULE = "#5b6472", "#e4e7ec"
-_WIDTHS = (3.0, 1.0)  # Points. Each curve is thinner than the last, so one cannot quite hide another.
+_WIDTHS = (2.3, 1.2)  # Points. Each curve is thinner than the last, so one cannot quite hide another.
 
 
 class Curve(NamedTuple):
     name: str
     values: Floats
     color: str
+    faint: bool = False  # Drawn thin, and behind the others.
 
 
 def curves(
@@ -35,9 +36,11 @@ def curves(
     figure = Figure(figsize=(5.4, 2.5), layout="constrained")
     axes = figure.subplots()
     for index, line in enumerate(lines):
-        width = _WIDTHS[0] + (_WIDTHS[1] - _WIDTHS[0]) * (index + 1) / len(lines)
+        width = _WIDTHS[0] + (_WIDTHS[1] - _WIDTHS[0]) * index / max(len(lines) - 1, 1)
         marker = "o" if len(times) == 1 else None
-        axes.plot(times, line.values, color=line.color, linewidth=0.8 * width, label=line.name, marker=marker)
+        (drawn,) = axes.plot(times, line.values, color=line.color, lw=width, label=line.name, marker=marker)
+        if line.faint:
+            drawn.set(linewidth=0.8, alpha=0.6, zorder=1.8)
     if logarithmic and all(line.values.max() > 0 for line in lines):
         axes.set_yscale("log", nonpositive="mask")
         axes.minorticks_off()

@@ -122,7 +122,7 @@ class Comparison(Result):
             step = self.frames[1] if len(self.frames) > 1 else count
             notes.append(
                 f"One frame in {step} was measured, so a briefer fault may be missed. "
-                f"To measure them all, ask for {count} frames."
+                f"To measure all, pass --frames {count} (in Python, frames={count})."
             )
         if count == 1:
             notes.append(

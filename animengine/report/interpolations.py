@@ -39,7 +39,7 @@ class InterpolationComparison(Result):
 
     @property
     def notes(self) -> list[str]:
-        notes = [f"Millimetres take the file to be in {self._placement.unit_name}."]
+        notes = [f"The file's lengths are taken to be {self._placement.unit_name}."]
         if left := (self.clip.frame_count - 1) % self.every:
             notes.append(f"The {counted(left, 'frame')} after the last key that was kept cannot be rebuilt.")
         if self.modes["slerp"].worst_frame < self.every < self.clip.frame_count / 4:
@@ -131,7 +131,7 @@ class InterpolationComparison(Result):
             charts.encoded(self._chart(), "svg"), "svg+xml", "The error of each mode over time"
         )
         sections = [
-            markup.table_section(self._table(), self.notes),
+            markup.section(*markup.NUMBERS, markup.table_with_notes(self._table(), self.notes)),
             markup.section(
                 "Over time",
                 "The mean error in each gap between keys. Modes that agree hide one another.",

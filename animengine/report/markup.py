@@ -7,6 +7,7 @@ from importlib.resources import files
 from animengine.analysis.heat import Legend
 from animengine.report.tables import Table, escape, html_table
 
+NUMBERS = "The numbers", "Nearer to zero is better, and the best of a row is marked."
 # Should a name ever slip through unescaped, the browser will still run nothing and fetch nothing.
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
@@ -40,13 +41,9 @@ def section(title: str, lead: str, body: str) -> str:
     return f"<section><h2>{escape(title)}</h2>{opening}{body}</section>"
 
 
-def table_section(table: Table, notes: Sequence[str]) -> str:
+def table_with_notes(table: Table, notes: Sequence[str]) -> str:
     items = "".join(f"<li>{escape(note)}</li>" for note in notes)
-    return section(
-        "The numbers",
-        "Nearer to zero is better, and the best of a row is marked.",
-        f'{scrolling(table)}<ul class="notes">{items}</ul>',
-    )
+    return f'{scrolling(table)}<ul class="notes">{items}</ul>'
 
 
 def scrolling(table: Table) -> str:

@@ -24,7 +24,7 @@ def skinning_page(result: Comparison, progress: Progress | None) -> str:
         page = _Page(result, Studio(renderer, result._gauge, result.clip, result.against))
         plan = page.plan()
         total, done = sum(map(len, plan.values())), 0
-        sections = [markup.table_section(result._table(), result.notes)]
+        sections = []
         for (title, lead), steps in plan.items():
             parts = []
             for step in steps:
@@ -32,7 +32,8 @@ def skinning_page(result: Comparison, progress: Progress | None) -> str:
                 done += 1
                 if progress is not None:
                     progress(done, total)
-            sections += [markup.section(title, lead, "".join(parts))] if parts else []
+            if parts:
+                sections.append(markup.section(title, lead, "".join(parts)))
     return markup.page(result.title, result._subtitle, sections)
 
 
@@ -56,14 +57,16 @@ class _Page:
             ("The scene", SCENES.get(result._scene, "")): [
                 partial(self.highlight, *each) for each in highlights(result._scene).items()
             ],
-            (
-                "Each method at its worst",
-                "A method's worst moment is that of its deepest collapse or its largest bulge. "
-                "The close-ups show what every method does there, through one camera.",
-            ): [self.overview, *(partial(self.close_ups, methods) for methods in sharers.values())],
+            ("Each method at its worst", "The moment of its deepest collapse or its largest bulge."): [
+                self.overview
+            ],
+            markup.NUMBERS: [partial(markup.table_with_notes, result._table(), result.notes)],
+            ("Close-ups", "Each method's worst joint, and what all the others do there."): [
+                partial(self.close_ups, methods) for methods in sharers.values()
+            ],
             (
                 "Heat maps",
-                "Each metric where it is worst, on one colour scale for all methods and all reports.",
+                "Each metric at its worst joint, on a colour scale that all methods and all reports share.",
             ): [partial(self.heat_maps, name) for name in self.harmed if name in HEAT_MAPS],
             ("Over time", "The figures of the table, frame by frame."): (
                 [self.curves] if self.harmed and len(result.frames) > 1 else []
@@ -75,7 +78,7 @@ class _Page:
         }
 
     def highlight(self, caption: str, time: float) -> str:
-        view = self.studio.whole(time, self.result._rivals[-1])
+        view = self.studio.whole(time, self.result.methods)
         panes = [self._pane(view, method, None, METHODS[method].title) for method in self.result.methods]
         return markup.strip(f"At {caption}", "", panes)
 
@@ -87,7 +90,7 @@ class _Page:
             if worst.frame is None:  # Its own worst is only rounding, so show it where the others fail.
                 moment, caption, note = self.result._moment(self.result.methods), "no collapse or bulge", ""
             close = self._close_up(moment, method)
-            view = self.studio.whole(close.time, method, yaw=close.camera.yaw)
+            view = self.studio.whole(close.time, [method], yaw=close.camera.yaw)
             panes.append(self._pane(view, method, "thickness", caption, note))
         shown = HEAT_MAPS["thickness"]
         return markup.strip(shown.title, shown.summary, panes, heat_legend(shown.name))
@@ -100,7 +103,7 @@ class _Page:
                 self._value(method, moment._replace(metric=each)) for each in ("collapse", "bulge")
             )
             panes.append(self._pane(view, method, None, "", f"collapse {collapse}, bulge {bulge}"))
-        return markup.strip(f"The worst of {' and '.join(sufferers)}", self._place(moment), panes)
+        return markup.strip(f"The worst of {', '.join(sufferers)}", self._place(moment), panes)
 
     def heat_maps(self, name: str) -> str:
         result = self.result
@@ -117,7 +120,10 @@ class _Page:
         result, cards = self.result, []
         for name in self.harmed:
             metric, ceiling = METRICS[name], result._ceiling(name)
-            lines = [charts.Curve(m, result.per_frame(m, name), METHOD_COLORS[m]) for m in result.methods]
+            lines = [
+                charts.Curve(m, result.per_frame(m, name), METHOD_COLORS[m], m not in result._rivals)
+                for m in result.methods
+            ]
             values = np.clip([line.values for line in lines], -ceiling, ceiling)
             limits = min(values.min(), 0.0) - 0.04 * ceiling, max(values.max(), 0.0) + 0.04 * ceiling
             label = "{:g}%" if "%" in metric.style else "{:g}"

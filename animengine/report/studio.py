@@ -1,5 +1,7 @@
 """Takes the report's pictures."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from io import BytesIO
 from typing import NamedTuple
 
@@ -10,7 +12,8 @@ from animengine._arrays import Floats
 from animengine.analysis.gauge import Gauge
 from animengine.analysis.heat import heat_colors
 from animengine.animation.clip import Clip
-from animengine.math.transform import transform_points
+from animengine.math import quat
+from animengine.math.transform import compose, transform_points
 from animengine.rendering.camera import Camera
 from animengine.rendering.renderer import Renderer
 from animengine.rendering.scene import Scene
@@ -21,8 +24,9 @@ from animengine.skinning.methods import skin
 
 _PIXELS = 420  # A pane is about half as wide on the page, so it is sharp on a dense screen.
 _BACKDROP = (0.24, 0.28, 0.35)  # Dark, so that the pale skin of a heat map has an outline.
+_LIT_YAW = 0.0
 _LIMB_RADII = 3.0  # How far a close-up reaches from its joint.
-_CLOSE_UP_LIMITS = (0.08, 0.5)  # The same, in figure sizes.
+_CLOSE_UP_LIMITS = (0.1, 0.5)  # The same, in figure sizes.
 
 
 class View(NamedTuple):
@@ -37,8 +41,8 @@ class Studio:
         character = gauge.character
         self._stage = Stage(character, clip, detect_placement(character.skeleton, character.clips or [clip]))
 
-    def whole(self, time: float, method: str, *, yaw: float = 0.0) -> View:
-        points = self._points(time, method)
+    def whole(self, time: float, methods: Sequence[str], *, yaw: float = 0.0) -> View:
+        points = np.vstack([self._points(time, method) for method in methods])
         camera = Camera(yaw=yaw).looking_at((points.min(axis=0) + points.max(axis=0)) / 2)
         return View(time, camera.fitted(points, 1.0), True)
 
@@ -75,8 +79,13 @@ class Studio:
         colors = None
         if heat_map is not None:
             colors = heat_colors(heat_map, self._gauge.heat(heat_map, pose, method, against=self._against))
-        scene.add(stage.character, pose, method=method, transform=stage.transform(view.time), colors=colors)
-        pixels = self._renderer.image(scene, view.camera, size=(_PIXELS, _PIXELS))
+        # The light is fixed, so the figure turns to the camera, rather than the camera going into the shade.
+        turn = compose((0.0, 0.0, 0.0), quat.from_axis_angle((0.0, 1.0, 0.0), _LIT_YAW - view.camera.yaw))
+        target = transform_points(turn, view.camera.target)
+        camera = replace(view.camera, yaw=_LIT_YAW).looking_at(target)
+        placed = turn @ stage.transform(view.time)
+        scene.add(stage.character, pose, method=method, transform=placed, colors=colors)
+        pixels = self._renderer.image(scene, camera, size=(_PIXELS, _PIXELS))
         buffer = BytesIO()
         Image.fromarray(pixels[..., :3]).save(buffer, "JPEG", quality=85, subsampling=0, optimize=True)
         return buffer.getvalue()

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from animengine._arrays import Bools, Floats, Ints
+from animengine.geometry.normals import vertex_normals
 from animengine.rendering.camera import Camera
 
 _YAWS = np.radians(np.arange(0, 360, 30))
@@ -20,7 +21,8 @@ def close_up(
 
     `limbs` (n, 3) are the directions of the bones that meet there. All is in scene space.
     """
-    spots = points[np.searchsorted(np.cumsum(heat), (np.arange(_SPOTS) + 0.5) / _SPOTS * heat.sum())]
+    chosen = np.searchsorted(np.cumsum(heat), (np.arange(_SPOTS) + 0.5) / _SPOTS * heat.sum())
+    spots, normals = points[chosen], vertex_normals(points, faces)[chosen]
     limbs = limbs / np.maximum(np.linalg.norm(limbs, axis=1, keepdims=True), 1e-300)
     distance = radius / math.tan(Camera().field_of_view / 2)
     cameras = [
@@ -30,10 +32,11 @@ def close_up(
     ]
 
     def merit(camera: Camera) -> float:
-        seen = _in_sight(spots @ camera.axes.T, points @ camera.axes.T, faces, _CLEARANCE * radius).mean()
+        seen = _in_sight(spots @ camera.axes.T, points @ camera.axes.T, faces, _CLEARANCE * radius)
+        shown = (seen * (0.6 + 0.4 * np.abs(normals @ camera.axes[2]))).mean()
         flat = 1 - np.max((limbs @ camera.axes[2]) ** 2, initial=0.0)
         familiar = 1 + 0.08 * math.cos(camera.yaw) - 0.2 * abs(camera.pitch)
-        return float((0.15 + seen) * (0.15 + flat) * familiar)
+        return float((0.25 + shown) * (0.1 + flat) * familiar)
 
     return max(cameras, key=merit)
 
