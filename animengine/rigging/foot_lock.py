@@ -11,7 +11,7 @@ from animengine.rigging.contacts import Feet, Footing, ball_offsets, measure_fee
 from animengine.rigging.flesh import Outline
 from animengine.rigging.humanoid import Humanoid
 from animengine.rigging.parts import SIDES
-from animengine.rigging.vectors import across, dot, norm, turn_about
+from animengine.rigging.vectors import across, dot, mean_rotation, norm
 
 # In leg lengths.
 _LEASH = 0.05  # A source foot that slides further than this means to, and the held foot is dragged along.
@@ -19,10 +19,11 @@ _RELEASE = 0.3  # The travel over which a lifted foot goes back to where the leg
 _STEP_HEIGHT = 0.1  # A contact higher than this is on something other than the floor.
 _DEEPEST_DIP = 0.25  # Of the hips, to reach a foot.
 _LONGEST_REACH = 0.997  # Nearer to straight, a knee snaps.
+_SETTLING = 0.1  # Seconds.
 _HIP_SMOOTHING = 0.08  # Seconds; a Gaussian's standard deviation.
-_SWIVEL = 0.7  # How far a flat foot's ends may swing, against the source's.
-_MOST_YAW = np.radians(25)  # By which a foot is turned to that end.
-_YAW_FADE = 0.25  # Seconds.
+_WOBBLE = 0.7  # How far a flat foot's ends may swing, against the source's.
+_MOST_STEADYING = np.radians(25)  # By which a foot is turned to that end.
+_STEADYING_FADE = 0.25  # Seconds.
 _TOE_LENGTH = 0.4  # Of the distance from the ankle to the ball.
 
 
@@ -62,23 +63,23 @@ def lock_feet(poses: Pose, humanoid: Humanoid, footing: Footing, skin: Outline, 
 
 
 def _steadied(poses: Pose, humanoid: Humanoid, footing: Footing, frame_time: float) -> Pose:
-    """A flat foot that is longer than the source's swivels less, so that its ends slide no further."""
-    up, orientations, wanted = humanoid.up, world_orientations(poses), {}
-    soles = np.diff(footing.feet.points, axis=2)[:, :, 0]
-    lengths = norm(ball_offsets(humanoid))
+    """A flat foot that is longer than the source's wobbles less, so that its ends slide no further."""
+    orientations, wanted = world_orientations(poses), {}
+    ratios = norm(np.diff(footing.feet.points[0], axis=1)[:, 0]) / norm(ball_offsets(humanoid))
     for index, side in enumerate(SIDES):
-        flat, sole = footing.planted[:, index, 0] & footing.planted[:, index, 1], soles[:, index]
-        undone = max(1 - _SWIVEL * float(norm(sole[0]) / lengths[index]), 0)
-        yaw = np.zeros(len(flat))
+        foot, flat = humanoid.leg(side)[2], footing.planted[:, index, 0] & footing.planted[:, index, 1]
+        if not flat.any():
+            continue
+        own, frames = orientations[:, foot], np.arange(len(flat))
+        back = np.zeros((len(flat), 3))  # Rotation vectors.
         for start, stop in runs(flat):
-            swivel = np.unwrap(turn_about(up, sole[start], sole[start:stop]))
-            yaw[start:stop] = np.clip(undone * (swivel.mean() - swivel), -_MOST_YAW, _MOST_YAW)
-        if flat.any():
-            frames = np.arange(len(flat))
-            nearest = np.clip(1 - _frames_from(flat) * frame_time / _YAW_FADE, 0, 1)
-            yaw = np.interp(frames, frames[flat], yaw[flat]) * nearest
-        foot = humanoid.leg(side)[2]
-        wanted[foot] = quat.multiply(quat.from_rotvec(yaw[:, None] * up), orientations[:, foot])
+            steady = mean_rotation(own[start:stop])
+            back[start:stop] = quat.to_rotvec(quat.multiply(steady, quat.conjugate(own[start:stop])))
+        back *= max(1 - _WOBBLE * ratios[index], 0)
+        back *= (_MOST_STEADYING / np.maximum(norm(back), _MOST_STEADYING))[:, None]
+        back = np.transpose([np.interp(frames, frames[flat], each) for each in back[flat].T])
+        back *= np.clip(1 - _frames_from(flat) * frame_time / _STEADYING_FADE, 0, 1)[:, None]
+        wanted[foot] = quat.multiply(quat.from_rotvec(back), own)
     return with_orientations(poses, wanted)
 
 
@@ -106,9 +107,13 @@ def _ankle_path(
         roll = _along_pivot(own[span, :1] - own[span], planted[span])
         held = _leashed(across(slip, up), _LEASH * leg) + roll + carried[span]
         path[span] += across(held - own[span, 0] + (own[span, 0] - held).mean(axis=0), up)
-        level = float(np.median(footing.feet.heights[span, side].min(axis=1)))
-        level = level if level > _STEP_HEIGHT * leg else 0.0
-        path[span] += (level - feet.heights[span, side].min(axis=1))[:, None] * up
+        soles = footing.feet.heights[span, side].min(axis=1)
+        level = float(np.median(soles))
+        # The source's foot is still settling as a contact begins, and already leaving as it ends.
+        edge = np.minimum(np.arange(stop - start), np.arange(stop - start)[::-1]) * frame_time
+        soles = np.maximum(soles - level, 0) * np.clip(1.5 - edge / _SETTLING, 0, 1)
+        soles += level if level > _STEP_HEIGHT * leg else 0.0
+        path[span] += (soles - feet.heights[span, side].min(axis=1))[:, None] * up
 
     # In the air, a foot first moves as the source's does. So one that is all but still stays all but still.
     steps = norm(np.diff(source - carried[:, None], axis=0)).min(axis=1)

@@ -87,6 +87,14 @@ def stance(points: Floats, arms: Pair, legs: Pair) -> Floats:
     return dot(unit(arms.middle(points, 0) - hips), unit(hips - legs.middle(points, 2)))
 
 
+def stands(points: Floats, arms: Pair, legs: Pair) -> bool:
+    """Whether one pose is a figure on both feet, with its arms on either side and not above it."""
+    up = unit(arms.middle(points, 0) - legs.middle(points, 0))
+    rises = [float(dot(unit(points[end] - points[root]), up)) for root, _, end in legs.limbs + arms.limbs]
+    abreast = abs(float(dot(arms.sideways(points), legs.sideways(points))))
+    return max(rises[:2]) < -0.7 and max(rises[2:]) < 0.9 and abreast > 0.8
+
+
 def _branch_pairs(survey: Survey) -> list[tuple[list[int], list[int]]]:
     """Sibling branches that are about as long as each other, and have joints enough for a limb."""
     found = []
@@ -187,7 +195,7 @@ def _body_cost(survey: Survey, arms: Pair, legs: Pair) -> float:
 def _is_four_legged(survey: Survey, arms: Pair, legs: Pair) -> bool:
     """A person may crawl through a whole clip, but then stands at rest, or has broad shoulders."""
     at_rest = float(stance(survey.rest_points, arms, legs))
-    if at_rest > 0.7 or np.median(stance(survey.points, arms, legs)) > 0.7:
+    if stands(survey.rest_points, arms, legs) or np.median(stance(survey.points, arms, legs)) > 0.7:
         return False
     points = survey.rest_points
     is_a_pose = abs(float(dot(arms.sideways(points), legs.sideways(points)))) > 0.8

@@ -9,7 +9,7 @@ import numpy as np
 from animengine.animation.orientation import world_orientations
 from animengine.math import quat
 from animengine.rigging.fingers import SEGMENTS, find_fingers
-from animengine.rigging.limbs import ARM, LEG, Limb, Pair, find_limbs, stance
+from animengine.rigging.limbs import ARM, LEG, Limb, Pair, find_limbs, stands
 from animengine.rigging.survey import Survey
 from animengine.rigging.vectors import across, dot, norm, unit
 
@@ -124,12 +124,12 @@ def _first_leg_is_left(survey: Survey, arms: Pair, legs: Pair, known: Mapping[st
                     is_left = (side == "left") == (index == 0)
                     return is_left if pair is legs else is_left == _firsts_share_a_side(survey, arms, legs)
     # A badly calibrated suit can turn the thighs right round, so a rest pose that stands is asked first.
-    stands = stance(survey.rest_points, arms, legs) > 0.7
-    points, posed = survey.points, survey.rest_points if stands else survey.points
+    upright = stands(survey.rest_points, arms, legs)
+    points, posed = survey.points, survey.rest_points if upright else survey.points
     evidence = 0.25 * _named_left(survey, legs)
     for hip, knee, ankle in legs.limbs:
         hinge = np.cross(unit(points[:, knee] - points[:, hip]), unit(points[:, ankle] - points[:, knee]))
-        if stands:
+        if upright:
             hinge = quat.rotate(quat.conjugate(survey.orientations[:, hip]), hinge)
             hinge = quat.rotate(world_orientations(survey.rest)[hip], hinge)
         shin = unit(posed[..., ankle, :] - posed[..., knee, :])
@@ -140,8 +140,7 @@ def _first_leg_is_left(survey: Survey, arms: Pair, legs: Pair, known: Mapping[st
 
 
 def _firsts_share_a_side(survey: Survey, arms: Pair, legs: Pair) -> bool:
-    stands = stance(survey.rest_points, arms, legs) > 0.7
-    points = survey.rest_points[None] if stands else survey.points
+    points = survey.rest_points[None] if stands(survey.rest_points, arms, legs) else survey.points
     agreement = dot(arms.sideways(points), legs.sideways(points)).mean()
     return bool(agreement + 0.2 * _named_left(survey, arms) * _named_left(survey, legs) >= 0)
 

@@ -13,7 +13,7 @@ from animengine._arrays import Floats
 from animengine.animation.orientation import with_orientations, with_position, world_orientations
 from animengine.animation.pose import Pose
 from animengine.math import quat
-from animengine.rigging.limbs import ARM, LEG, Limb, stance
+from animengine.rigging.limbs import ARM, LEG, Limb, stands
 from animengine.rigging.names import FINGERS
 from animengine.rigging.parts import FINGER_PARTS, SIDES, Parts
 from animengine.rigging.survey import Survey, points_of
@@ -46,18 +46,12 @@ def build_t_pose(survey: Survey, parts: Parts, up: Floats) -> TPose:
     return TPose(with_position(pose, hips, (points[hips] @ up - sole) * up), figure.forward, top - sole)
 
 
-def rest_stands(survey: Survey, parts: Parts) -> bool:
-    """Whether the rest pose is a figure on its feet, with its arms on either side."""
-    points, arms, legs = survey.rest_points, parts.pair(ARM.parts), parts.pair(LEG.parts)
-    return bool(stance(points, arms, legs) > 0.8 and dot(arms.sideways(points), legs.sideways(points)) > 0.8)
-
-
 class _Figure:
     """The starting pose, turned upright, and the world orientations that its joints should get."""
 
     def __init__(self, survey: Survey, parts: Parts, up: Floats) -> None:
         self.survey, self.parts, self.up = survey, parts, up
-        self.stands = rest_stands(survey, parts)
+        self.stands = stands(survey.rest_points, parts.pair(ARM.parts), parts.pair(LEG.parts))
         start = survey.rest if self.stands else self._mean_pose()
         points, hips = points_of(start), parts.joints["hips"]
         arms, legs = parts.pair(ARM.parts), parts.pair(LEG.parts)

@@ -4,7 +4,7 @@ import numpy as np
 
 from animengine._arrays import Floats
 from animengine.animation.skeleton import AXES
-from animengine.rigging.limbs import ARM, LEG, stance
+from animengine.rigging.limbs import ARM, LEG, stands
 from animengine.rigging.parts import Parts
 from animengine.rigging.survey import Survey
 from animengine.rigging.vectors import norm, unit
@@ -40,7 +40,7 @@ def detect_up(survey: Survey, parts: Parts | None) -> str:
         scores[_DIRECTIONS.sum(axis=1) < 0] = -np.inf
     else:
         scores += 1.5 * on_zero - 0.7 * unsteady + 2 * _uprightness(survey.points, parts).mean(axis=0)
-        if stance(survey.rest_points, parts.pair(ARM.parts), parts.pair(LEG.parts)) > 0.7:
+        if stands(survey.rest_points, parts.pair(ARM.parts), parts.pair(LEG.parts)):
             scores += _uprightness(survey.rest_points, parts)
     return list(AXES)[int(scores.argmax())]
 

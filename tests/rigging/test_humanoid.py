@@ -9,6 +9,7 @@ from animengine.errors import FormatError
 from animengine.rigging.humanoid import NotHumanoidError, find_humanoid
 from animengine.rigging.names import read_name
 from animengine.rigging.parts import PARTS
+from animengine.rigging.tips import with_tips
 from tests.rigging.figures import RIGS, Figure, X, Y, Z, about, dog, hand, wriggle
 
 
@@ -43,6 +44,24 @@ def test_the_t_pose_is_the_one_that_the_figure_was_designed_in(rig, moves):
             3 if figure.rest == "none" else 0.01
         ), part
     assert humanoid.height * figure.unit == pytest.approx(0.91 + figure.thigh + figure.shin, abs=0.015)
+
+
+@pytest.mark.parametrize("names", ["parts", "numbers"])
+def test_joints_that_only_mark_tips_are_no_parts(names):
+    figure = Figure(rest="A", odd_axes=True, fingers=True, names=names)
+    assert dict(find_humanoid(with_tips(figure.skeleton)).joints) == true_parts(figure)
+
+
+def test_legs_on_the_spine_and_collar_bones_on_the_neck_as_in_a_biped():
+    figure = Figure()
+    parents, points = figure.skeleton.parents.copy(), figure.skeleton.rest.world_positions()
+    for side in ("left", "right"):
+        parents[figure.index(f"{side}_upper_leg")] = figure.index("spine0")
+        parents[figure.index(f"{side}_shoulder")] = figure.index("neck")
+    offsets = points - np.where(parents[:, None] < 0, 0, points[parents])
+    humanoid = find_humanoid(figure.skeleton.replace(parents=parents, translations=offsets))
+    assert dict(humanoid.joints) == true_parts(figure)
+    assert humanoid.spine[-1] == figure.index("neck")
 
 
 def test_elbows_that_bend_about_another_axis_roll_the_upper_arm():
