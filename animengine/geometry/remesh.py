@@ -14,7 +14,7 @@ from animengine.geometry.normals import face_area_vectors, vertex_normals
 
 _SHORT, _LONG = 0.78, 1.45  # The range of edge lengths to keep, relative to the wanted length.
 _ROUNDS = (0.65, 0.95, 1.0, 1.0, 1.0)  # How much of `_SHORT` each round collapses up to.
-_SLIVER = 0.3  # Triangles of a lower quality than this (1 is equilateral) are smoothed away.
+_SLIVER = 0.55  # Triangles of a lower quality than this (1 is equilateral) are smoothed away.
 
 
 def remesh(field: Field, positions: Floats, faces: Ints, *, vertices: int) -> tuple[Floats, Ints]:

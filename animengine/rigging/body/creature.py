@@ -71,7 +71,7 @@ def _heads(survey: Survey, anatomy: Anatomy) -> list[int]:
 
 
 def _shorten_markers(survey: Survey, stance: Stance, anatomy: Anatomy) -> None:
-    """A joint that only marks the end of a toe or a head may lie anywhere beyond it, so the flesh stops short of it."""
+    """A joint that only marks the end of a toe or a head may lie far beyond it: the flesh stops short."""
     for node, start in anatomy.above.items():
         if "tip" not in survey.names[node].parts or start < 0 or anatomy.above[start] < 0:
             continue

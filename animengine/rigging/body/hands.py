@@ -24,7 +24,7 @@ Digits = Mapping[
     str, list[int]
 ]  # For each finger that there is, the nodes from its first knuckle to its tip.
 
-_FAN = math.radians(15)  # Between neighbouring fingers, in the bind pose.
+_FAN = math.radians(17)  # Between neighbouring fingers, in the bind pose.
 _THUMB_DIRECTION = (0.74, -0.28, 0.61)
 _PALM_LENGTH, _FINGER_LENGTH, _FINGER_RADIUS = 0.092, 0.085, 0.009
 _IDLE_THUMB = ((0.017, -0.006, 0.024), (0.044, -0.014, 0.048), (0.063, -0.021, 0.071), (0.075, -0.026, 0.090))
@@ -148,12 +148,20 @@ class Hand:
             cuts = self._straighten(nodes, direction)
             knuckle, tip = cuts[0].point, self._tip(nodes, direction, _FINGER_LENGTH)
             flesh = Flesh(int(self.stance.parents[nodes[0]]), 0.7 * radius, cuts)
-            heel = self.at(0.4 * knuckles[rank])
+            heel, root = self.at(0.4 * knuckles[rank]), knuckle + 1.5 * radius * direction
             # A finger is one shape, so that it does not swell at each knuckle.
             radii = radius * np.array([0.95, 1.06, 1.1, 0.96])
             self.sculpture.add(
                 flesh,
                 rod(heel, knuckle, [1.2 * radius, radius], blend=0.7 * radius),
+                # Hidden in the finger, this only asks for a mesh fine enough for the clefts beside it.
+                rod(
+                    root,
+                    root + 1.5 * radius * direction,
+                    [0.7 * radius] * 2,
+                    blend=0.1 * radius,
+                    edge=0.36 * radius,
+                ),
                 rod(knuckle, tip - 0.4 * radius * direction, radii, blend=0.5 * radius, edge=0.6 * radius),
             )
 

@@ -90,7 +90,9 @@ def add_leg(sculpture: Sculpture, stance: Stance, joints: Mapping[str, int], hip
     groin = Cut(top, points[0], unit(np.array([0.55 * sign, -1, 0.2])))
     flesh = Flesh(hips, 0.04, [groin, *cuts_along(chain[1:], stance.points, along)])
     kneecap = blob(points[1] + 0.036 * FORWARD + 0.008 * UP, (0.023, 0.032, 0.018), blend=0.022)
-    bridge = rod(points[0] * (0, 1, 1), points[0], [0.05, 0.05], blend=0.02)  # Shows only on very wide hips.
+    bridge = rod(
+        points[0] * (0, 1, 1), points[0], [0.055, 0.055], blend=0.03
+    )  # Shows only on very wide hips.
     sculpture.add(flesh, bridge)
     leg = _limb(points, sign * LEFT, profile, (0.12, 0.03), 0.04)
     # The hip's weights fade over a wide band, but the knee's over a narrower one, which keeps it round.
