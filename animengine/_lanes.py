@@ -70,7 +70,7 @@ if TYPE_CHECKING:
     def anywhere(condition: bool) -> bool: ...
 
 
-class _LanesType(types.Type):  # type: ignore[misc]
+class _LanesType(types.Type):
     def __init__(self, dtype: Any) -> None:
         self.dtype = dtype
         super().__init__(f"Lanes({dtype})")
@@ -149,7 +149,7 @@ def _read_columns(context: Any, builder: Any, kind: Any, array: Any, starts: Seq
         parts = [_shuffle(builder, a, b, both) for a, b in zip(parts[::2], parts[1::2], strict=True)]
     for _ in range(2):
         parts = [
-            _shuffle(builder, *parts[n : n + 2], range(odd, 2 * WIDTH, 2)) for odd in (0, 1) for n in (0, 2)
+            _shuffle(builder, parts[n], parts[n + 1], range(odd, 2 * WIDTH, 2)) for odd in (0, 1) for n in (0, 2)
         ]
     return cgutils.pack_array(builder, parts)
 
@@ -159,7 +159,7 @@ def _strided(builder: Any, start: Any, stride: Any) -> list[Any]:
 
 
 def _four(array: Any) -> Any:
-    return types.UniTuple(_LanesType(array.dtype), 4)
+    return types.containers.UniTuple(_LanesType(array.dtype), 4)
 
 
 if not TYPE_CHECKING:

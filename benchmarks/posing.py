@@ -59,9 +59,8 @@ def scaling(character: ae.Character) -> None:
     print(f"Memory reserved for each character: {(memory[-1] - memory[-2]) / 90_000:,.0f} bytes")
     clip = character.clips[0]
     if clip.tracks is None:
-        print(
-            f"Memory for each key of a joint: {clip.keys.rigid.nbytes / clip.frame_count / len(clip.skeleton):.1f} bytes"
-        )
+        keys = clip.frame_count * len(clip.skeleton)
+        print(f"Memory for each key of a joint: {clip.keys.rigid.nbytes / keys:.1f} bytes")
 
 
 def clips(clip: ae.Clip) -> None:

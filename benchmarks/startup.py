@@ -12,7 +12,7 @@ from benchmarks.timing import duration
 
 def start_up(file: Path | None) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        caches = {name: folder for name in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "MESA_SHADER_CACHE_DIR")}
+        caches = dict.fromkeys(("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "MESA_SHADER_CACHE_DIR"), folder)
 
         def timed(*arguments: object) -> float:
             start = time.perf_counter()

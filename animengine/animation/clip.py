@@ -110,6 +110,11 @@ class Clip:
         """(frames,) each frame's time."""
         return np.linspace(0.0, self.duration, self.frame_count)
 
+    @property
+    def time_tolerance(self) -> float:
+        """Seconds within which a key counts as lying on a frame. Files round times to float32."""
+        return 1e-4 * self.frame_time + 2e-7 * self.duration
+
     def frames(self) -> Pose:
         """The pose at every frame."""
         return self.sample(self.times)
@@ -185,9 +190,10 @@ def _fits_fast_layout(clip: Clip, tracks: tuple[Track, ...]) -> bool:
     moving = [track for track in tracks if track.tangents is not None or np.ptp(track.values, axis=0).any()]
     if len(moving) < len(clip.skeleton) / 8:
         return False
+    times = clip.times
     return all(
         track.interpolation == "linear"
         and len(track.times) == clip.frame_count
-        and np.abs(track.times - clip.times).max() < 1e-4 * clip.frame_time
+        and np.abs(track.times - times).max() < clip.time_tolerance
         for track in moving
     )

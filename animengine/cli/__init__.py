@@ -56,7 +56,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         )  # A joint's name may not fit the console's encoding.
     try:
         with warnings.catch_warnings(), announce_compiling(_say):
-            warnings.showwarning = lambda message, *_: _say(f"Warning: {message}")  # type: ignore[assignment]
+            warnings.showwarning = lambda message, *_: _say(f"Warning: {message}")
             app(arguments, prog_name="animengine")
     except SystemExit as finished:
         return int(finished.code or 0)

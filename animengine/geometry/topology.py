@@ -1,6 +1,6 @@
 """Which vertices and faces belong together."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,7 +10,8 @@ _WELD_TOLERANCE = 1e-6  # As a share of the mesh's size: float32 rounding, but n
 _ATTRIBUTE_TOLERANCE = 0.02
 
 
-class Welded(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Welded:
     """A mesh without its UV and normal seams."""
 
     kept: Ints  # (welded vertices,) one original vertex for each.

@@ -155,7 +155,8 @@ class Renderer:
         target.viewport = viewport
         target.use()
         if scene.background is not None:
-            target.clear(*scene.background[:3], 1.0, viewport=viewport)
+            red, green, blue = scene.background[:3]
+            target.clear(red, green, blue, 1.0, viewport=viewport)
         self.context.blend_func = _OVER  # type: ignore[assignment]  # The stubs omit the four-factor form.
         for figure in figures:
             self._figures.draw(figure, uniforms, blended=False)

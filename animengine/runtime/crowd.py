@@ -3,7 +3,7 @@
 import math
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numba
 import numpy as np
@@ -46,8 +46,8 @@ class _MemberArray:
     def __set_name__(self, _: type, name: str) -> None:
         self._name = name
 
-    def __get__(self, crowd: "Crowd", _: type) -> NDArray[Any]:
-        return self if crowd is None else crowd._arrays[self._name].view()  # type: ignore[return-value]
+    def __get__(self, crowd: "Crowd | None", _: type) -> NDArray[Any]:
+        return cast(NDArray[Any], self if crowd is None else crowd._arrays[self._name].view())
 
     def __set__(self, crowd: "Crowd", values: ArrayLike) -> None:
         np.copyto(crowd._arrays[self._name], values)
@@ -90,7 +90,7 @@ class Crowd:
         self._velocities = np.array([_velocity(clip, self._up) * root_motion for clip in self._played])
 
         self._clips, self._times = np.zeros((2, count), dtype=np.int64), np.zeros((2, count))
-        self._arrays = {
+        self._arrays: dict[str, NDArray[Any]] = {
             "clips": self._clips[0],
             "times": self._times[0],
             "speeds": np.ones(count),
@@ -281,7 +281,14 @@ class Crowd:
     def _advance(self, dt: float, start: int, stop: int) -> None:
         pool, own = self._pool, self._arrays
         fixed = pool.table, pool.first_slot, self._velocities, self._up
-        members = self._clips, self._times, own["speeds"], own["positions"], own["headings"], self._fades
+        members: tuple[Any, ...] = (
+            self._clips,
+            self._times,
+            own["speeds"],
+            own["positions"],
+            own["headings"],
+            self._fades,
+        )
         kernels.advance(start, stop, dt, *fixed, *members, self._cursors, self._shares, self._placements)
         for layer in range(2):
             pool.sample_slow_clips(layer, self._clips[layer], self._times[layer], start, stop)

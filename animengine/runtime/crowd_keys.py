@@ -75,7 +75,8 @@ def _as_frames(clip: Clip, mode: int | None) -> FrameKeys | None:
     # Exporters drop keys that interpolation restores. Linear tracks with keys on frames bake exactly.
     for track in clip.keys.tracks:
         frames = track.times / clip.frame_time
-        on_frames = np.abs(frames - frames.round()).max() < 1e-4 and (np.diff(frames) > 0.5).all()
+        slip = np.abs(frames - frames.round()).max() * clip.frame_time
+        on_frames = slip < clip.time_tolerance and (np.diff(frames) > 0.5).all()
         moves = track.tangents is not None or np.ptp(track.values, axis=0).any()
         if moves and not (on_frames and track.interpolation == "linear"):
             return None

@@ -63,7 +63,7 @@ def prepare(mesh: Mesh) -> Floats:
     slots = [about, weight, second[..., :3], joints[..., None], second[..., 3:], np.zeros_like(weight)]
     header = np.concatenate([smooth + middle, np.ones((len(points), 1, 1))], axis=2)
     texels = np.concatenate(slots, axis=2).reshape(len(points), 3 * width, 4)
-    return np.concatenate([header, texels], axis=1)[welded.index]
+    return np.concatenate([header, texels], axis=1, dtype=np.float64)[welded.index]
 
 
 def _products(a: Floats, b: Floats) -> Floats:

@@ -198,6 +198,13 @@ def test_evenly_sampled_tracks_get_the_fast_layout():
     assert_allclose(clip.sample(TIMES).translations[:, 0, 0], np.interp(TIMES, times, times**2), atol=1e-6)
 
 
+def test_so_do_long_ones_whose_float32_times_are_coarse():
+    times = (np.arange(36_000) / 120).astype(np.float32)
+    clip = ae.Clip.from_tracks(ONE_JOINT, [ae.Track(0, "translation", times, np.outer(times, (1, 0, 0)))])
+    assert isinstance(clip.keys, FrameKeys)
+    assert clip.frame_count == 36_000
+
+
 @pytest.mark.parametrize(
     ("act", "words"),
     [
