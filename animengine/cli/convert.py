@@ -15,7 +15,7 @@ def _edit(*names: str, **settings: Any) -> Any:
 
 
 def convert(
-    inputs: Annotated[list[Path], typer.Argument(metavar="IN...", help="Files, or folders to search.")],
+    inputs: Annotated[list[Path], typer.Argument(metavar="IN", help="Files, or folders to search.")],
     output: Annotated[
         Path,
         typer.Option(

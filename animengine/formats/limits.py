@@ -8,6 +8,9 @@ MAX_DEPTH = 10_000  # Joints from a root to a tip.
 MAX_VERTICES = 20_000_000
 MAX_TRIANGLES = 40_000_000
 MAX_CLIP_KEYS = 100_000_000  # Frames × joints. A key takes 28 bytes.
+# Joints with no channels have keys too. A BVH file may expand to this many, and so many more for each value.
+FREE_KEYS = 10_000_000
+KEYS_PER_VALUE = 16
 MAX_NAME_LENGTH = 1_000  # Characters in a BVH joint's name.
 
 

@@ -1,7 +1,8 @@
-"""Edits of a clip, or of a character with all its clips. Each returns a new one of the kind it was given."""
+"""The edits of `animengine.edit`, and the change to the unit and axes of glTF."""
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -13,10 +14,9 @@ from animengine.animation.skeleton import AXES, axis_name
 from animengine.formats.baking import require_bakeable
 from animengine.math import quat
 from animengine.rigging.placement import detect_placement
+from animengine.rigging.symmetry import mirror_clip
 from animengine.skinning.character import Character
 from animengine.skinning.mesh import Mesh
-
-__all__ = ["change_up", "in_place", "mirror", "resample", "scale", "trim"]
 
 Subject = TypeVar("Subject", Clip, Character)
 
@@ -57,11 +57,9 @@ def in_place(subject: Subject) -> Subject:
 
 def mirror(subject: Subject) -> Subject:
     """With left and right exchanged in the motion. The skeleton and the mesh stay as they are."""
-    from animengine.rigging.symmetry import mirror_clip
-
     for clip in as_character(subject).clips:
         require_bakeable(clip, clip.frame_count)
-    return _each_clip(subject, mirror_clip)
+    return _each_clip(subject, lambda clip: replace(mirror_clip(clip), channels=clip.channels))
 
 
 def in_metres_y_up(character: Character) -> Character:

@@ -9,9 +9,8 @@ import numpy as np
 import animengine as ae
 from tests.formats.bvh.samples import load
 
-_WORDS = b"{ } - . e , 0 -1 1e38 -3e38 1e999 nan 99999999999999999999 JOINT ROOT End MOTION OFFSET # / \xff \x00 \r".split(
-    b" "
-)
+_WORDS = rb"{ } - . e , 0 -1 1e38 -3e38 1e999 nan 99999999999999999999 JOINT ROOT End MOTION # /".split()
+_WORDS += [b"OFFSET", b"\xff", b"\x00", b"\r"]
 
 
 def mutated(data, random):

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import animengine as ae
+from animengine import edit
 from animengine.animation.skeleton import AXES
 from animengine.skinning.mesh import MorphTarget
-from animengine.workflows import editing
 from tests.formats.bvh.samples import load, text_of
 
 
@@ -33,12 +33,12 @@ def surface(character, **options):
 
 def test_scale_carries_the_mesh():
     character = skinned_sample()
-    np.testing.assert_allclose(surface(editing.scale(character, 0.01)), 0.01 * surface(character), atol=1e-6)
+    np.testing.assert_allclose(surface(edit.scale(character, 0.01)), 0.01 * surface(character), atol=1e-6)
 
 
 def test_z_up_is_a_quarter_turn_about_x():
     character = skinned_sample(up="y")
-    turned = editing.change_up(character, "Z")
+    turned = edit.change_up(character, "Z")
     assert turned.skeleton.up == "+z"
     for before, after in zip(surface(character, normals=True), surface(turned, normals=True), strict=True):
         np.testing.assert_allclose(after, before[:, [0, 2, 1]] * [1, -1, 1], atol=1e-4)
@@ -48,7 +48,7 @@ def test_z_up_is_a_quarter_turn_about_x():
 @pytest.mark.parametrize("new", AXES)
 def test_any_axis_can_become_any_other(old, new):
     clip = load(text_of(), up=old).clips[0]
-    before, after = (each.sample(0.1).world_positions() for each in (clip, editing.change_up(clip, new)))
+    before, after = (each.sample(0.1).world_positions() for each in (clip, edit.change_up(clip, new)))
     np.testing.assert_allclose(after @ AXES[new], before @ AXES[old], atol=1e-4)
     assert np.linalg.det(after[1:]) == pytest.approx(
         np.linalg.det(before[1:]), rel=1e-4
@@ -58,7 +58,7 @@ def test_any_axis_can_become_any_other(old, new):
 def test_edits_of_a_character_reach_every_clip_and_keep_the_mesh():
     character = skinned_sample(up="y")
     character = character.replace(clips=[character.clips[0], character.clips[0].replace(name="again")])
-    edited = editing.in_place(editing.resample(editing.trim(character, start=0.08), 50))
+    edited = edit.in_place(edit.resample(edit.trim(character, start=0.08), 50))
     assert (edited.mesh, edited.clips.names) == (character.mesh, ("take", "again"))
     for clip in edited.clips:
         assert clip.frame_count == 11
@@ -68,18 +68,27 @@ def test_edits_of_a_character_reach_every_clip_and_keep_the_mesh():
 def test_a_mirrored_wave_is_made_with_the_other_hand(mannequin):
     wave = mannequin.clips["wave"]
     hands = [mannequin.skeleton.index(name) for name in ("LeftHand", "RightHand")]
-    before, after = (each.frames().world_positions()[:, hands, 1] for each in (wave, editing.mirror(wave)))
+    before, after = (each.frames().world_positions()[:, hands, 1] for each in (wave, edit.mirror(wave)))
     assert np.abs(before[:, 0] - before[:, 1]).max() > 0.1 * before.max()
     np.testing.assert_allclose(after, before[:, ::-1], rtol=1e-3)
 
 
-@pytest.mark.parametrize("edit", [editing.scale, editing.resample])
+def test_mirroring_keeps_the_channel_orders(mannequin, tmp_path):
+    ae.save(mannequin, tmp_path / "wave.bvh", clip="wave")
+    clip = load(
+        (tmp_path / "wave.bvh").read_text().replace("Zrotation Xrotation", "Xrotation Zrotation")
+    ).clips[0]
+    ae.save(edit.mirror(clip), tmp_path / "mirrored.bvh")
+    assert ae.load(tmp_path / "mirrored.bvh").clips[0].channels == clip.channels
+
+
+@pytest.mark.parametrize("change", [edit.scale, edit.resample])
 @pytest.mark.parametrize("amount", [0, -1, np.nan, np.inf])
-def test_amounts_must_be_positive(edit, amount):
+def test_amounts_must_be_positive(change, amount):
     with pytest.raises(ValueError, match="positive"):
-        edit(skinned_sample(), amount)
+        change(skinned_sample(), amount)
 
 
 def test_resampling_past_the_limit_is_refused():
     with pytest.raises(ValueError, match="at most"):
-        editing.resample(skinned_sample(), 5e8)
+        edit.resample(skinned_sample(), 5e8)

@@ -20,12 +20,10 @@ LARGEST = 3e38  # Keys are float32.
 
 _BLANK = r"(?:[\s\x00-\x1f\ufeff]++|(?:#|//)[^\n]*+)*+"  # Space, stray control codes and comments.
 _WORD = re.compile(_BLANK + r"([{}]|[^\s\x00-\x1f{}]*)")
-# A name may hold spaces and even braces. It ends at the brace that a keyword follows.
-_NAME = re.compile(
-    rf"\s*+([^\n]{{0,{limits.MAX_NAME_LENGTH}}}?)(?:[^\S\n]*+\n{_BLANK}|\s*+)"
-    rf"\{{(?={_BLANK}(?:offset|channels|joint|end|\}}))",
-    re.IGNORECASE,
-)
+# A name may hold spaces and even braces. It ends with its line, or at a brace that a keyword follows.
+_NAME_END = re.compile(r"\n|\Z|\{(?=\s*+(?:offset|channels|joint|end|[}#]|//))", re.IGNORECASE)
+_SPACE = re.compile(r"\s*")
+_BARE_END_SITE = re.compile(r"\s*+(?:site)?\s*+(?=\}|joint\b)", re.IGNORECASE)
 _TITLE_END = re.compile(r"\bhierarchy\s++(?:root\b|#|//)", re.IGNORECASE)
 _FIRST_ROOT = re.compile(r"^[^\S\n]*+(?:hierarchy:?[^\S\n]*+$|root\b)", re.IGNORECASE | re.MULTILINE)
 _NUMBER = re.compile(r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:e[-+]?\d++)?", re.IGNORECASE | re.ASCII)
@@ -74,11 +72,10 @@ class _Parser:
 
     def __init__(self, text: str, name: str) -> None:
         self.text, self.name = text, name
-        first_brace = len(text.partition("{")[0])
-        start = _TITLE_END.search(text, 0, first_brace) or _FIRST_ROOT.search(
-            text
-        )  # What stands above it is a title.
-        self.word_start = self.position = start.start() if start else 0
+        block = re.search(r"(?i)\{\s*+(?:offset|channels)|\Z", text)
+        assert block is not None
+        start = _TITLE_END.search(text, 0, block.start()) or _FIRST_ROOT.search(text, 0, block.start())
+        self.word_start = self.position = start.start() if start else 0  # What stands above is a title.
         self.joints: list[_Block] = []
         self.sites: list[_Block] = []
         self.open: list[_Block] = []
@@ -141,9 +138,7 @@ class _Parser:
     def open_end_site(self, joint: int) -> None:
         limits.require_within(len(self.sites) + 1, limits.MAX_JOINTS, "End Sites", self.name)
         position = self.word_start
-        if bare := re.compile(r"\s*+(?:site)?\s*+(?=\}|joint\b)", re.IGNORECASE).match(
-            self.text, self.position
-        ):
+        if bare := _BARE_END_SITE.match(self.text, self.position):
             self.position = bare.end()  # With no block, it says nothing.
             return
         name = re.sub(r"(?i)^site(?:\s+|$)", "", self.block_name())
@@ -152,19 +147,18 @@ class _Parser:
 
     def block_name(self) -> str:
         """Read up to and including the opening brace."""
-        if match := _NAME.match(self.text, self.position):
-            self.position = match.end()
-            return match[1]
-        # Something is wrong. Go on to it, so that the message can point there.
-        match = re.compile(r"[^\n{]*").match(self.text, self.position)
-        assert match is not None
-        limits.require_within(
-            len(match[0].strip()), limits.MAX_NAME_LENGTH, "characters in a name", self.where()
-        )
-        self.position = match.end()
+        start = next(_SPACE.finditer(self.text, self.position)).end()
+        self.position = next(_NAME_END.finditer(self.text, start)).start()
+        name = self.text[start : self.position].rstrip()
         if (word := self.word()) != "{":
-            raise self.refusal("'{'", word)
-        return match[0].strip()
+            if "{" not in name:
+                raise self.refusal("'{'", word)
+            name = name.partition("{")[0]  # What follows it is wrong, and the next statement will say so.
+            self.position = start + len(name) + 1
+        if len(name) > limits.MAX_NAME_LENGTH:
+            self.word_start = start
+            raise self.refusal(f"a name of at most {limits.MAX_NAME_LENGTH:,} characters", name)
+        return name
 
     def read_channels(self, block: _Block) -> None:
         word = self.word()

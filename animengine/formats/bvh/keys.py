@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from animengine._arrays import Floats, Ints
+from animengine._arrays import Bools, Floats, Ints
 from animengine._compile import kernel
 from animengine.animation.frames import FrameKeys, empty_rigid_keys, finish_rigid_keys
 from animengine.animation.skeleton import Skeleton
@@ -11,6 +11,8 @@ from animengine.formats.bvh.hierarchy import LARGEST, Hierarchy
 POSITION_MODES = ("replace", "add", "ignore")
 
 _COLLAPSED = 0.25  # A bone has collapsed if it has less than this share of its OFFSET's length.
+_MANY_BONES = 8
+_NEARLY_ALL = 0.9
 _FRAMES_JUDGED = 32
 _VALUES_AT_ONCE = 32_768  # Their keys and temporary arrays stay in the cache.
 
@@ -22,15 +24,22 @@ def replacing_collapses(table: Floats, hierarchy: Hierarchy) -> bool:
     sampled = table[:: max(len(table) // _FRAMES_JUDGED, 1), columns]
     replaced = np.repeat(skeleton.rest.translations[None], len(sampled), axis=0)
     replaced[:, joints, axes] = sampled
-    return most_bones_collapse(skeleton, replaced)
+    return bool(collapsed_bones(skeleton, replaced, np.isin(np.arange(len(skeleton)), joints)).any())
 
 
-def most_bones_collapse(skeleton: Skeleton, translations: Floats) -> bool:
-    """Whether, under (frames, joints, 3) `translations`, most bones have collapsed most of the time."""
+def collapsed_bones(skeleton: Skeleton, translations: Floats, placed: Bools) -> Bools:
+    """(joints,) the bones that (frames, joints, 3) `translations` collapse, or none if they are exceptions.
+
+    `placed` marks the joints that have position channels. Some tools give them only to a part of the rig.
+    """
     lengths = np.linalg.norm(skeleton.rest.translations, axis=1)
     bones = (skeleton.parents >= 0) & (lengths > 0)
-    collapsed = (np.linalg.norm(translations, axis=2) < _COLLAPSED * lengths).mean(axis=0) > 0.5
-    return bool(collapsed[bones].sum() > bones.sum() / 2)
+    collapsed: Bools = bones & (
+        (np.linalg.norm(translations, axis=2) < _COLLAPSED * lengths).mean(axis=0) > 0.5
+    )
+    count = int(collapsed.sum())
+    is_the_rule = count > bones.sum() / 2 or count >= max(_MANY_BONES, _NEARLY_ALL * (bones & placed).sum())
+    return collapsed if is_the_rule else np.zeros_like(collapsed)
 
 
 def build_keys(table: Floats, hierarchy: Hierarchy, *, frame_time: float, positions: str) -> FrameKeys:

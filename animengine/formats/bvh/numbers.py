@@ -113,7 +113,7 @@ def _scan(text: memoryview, first_line: int) -> tuple[Lines, int]:
 @inline
 def _code(text: Ints, at: int) -> int:
     """The byte at `at`, or a space past the end. An unsigned index spares numba's test for negative ones."""
-    return text[np.uint64(at)] if at < len(text) else _SPACE  # type: ignore[return-value]
+    return text[np.uint64(at)] if at < len(text) else _SPACE
 
 
 @inline

@@ -15,7 +15,7 @@ from animengine.formats.bvh.rows import build_table
 from animengine.skinning.character import Character
 
 _BLANK = rb"(?:[\x00- ]++|\xc2\xa0|(?:#|//)[^\r\n]*+)*+"
-_HIERARCHY_END = re.compile(rb"\}(?=%b(?:motion|frames\s*+:))" % _BLANK, re.IGNORECASE)
+_CLOSING_BRACE = re.compile(rb"\}%b(motion|frames\s*+:)?" % _BLANK, re.IGNORECASE)
 _MOTION = re.compile(rb"%b(?:motion:?)?" % _BLANK, re.IGNORECASE)
 _FIELD = re.compile(
     _BLANK
@@ -47,8 +47,7 @@ def read_bvh(
     """A skeleton and one clip. `name` is for messages, and the text of each repair is added to `repairs`."""
     data = stream.read()
     data = text.narrowed(data) if encoding is None else _as_utf8(data, encoding, name)
-    brace = _HIERARCHY_END.search(data)
-    split = brace.end() if brace else len(data)
+    split = next((brace.start() + 1 for brace in _CLOSING_BRACE.finditer(data) if brace[1]), len(data))
     hierarchy = _read_hierarchy(data[:split], name, repairs)
     header = _read_header(data, split, name)
     lines = read_lines(data, header.end, width=hierarchy.width, name=name, repairs=repairs)
@@ -76,12 +75,13 @@ def read_bvh(
         keys = Clip.from_frames(skeleton, skeleton.rest.rotations[None], frame_time=frame_time).keys
     else:
         stored = len(table) * -(-len(skeleton) // LANES) * LANES
-        limits.require_within(stored, limits.MAX_CLIP_KEYS, "keys (frames × joints)", name)
+        allowed = min(limits.MAX_CLIP_KEYS, limits.FREE_KEYS + limits.KEYS_PER_VALUE * table.size)
+        limits.require_within(stored, allowed, "keys (frames × joints)", name)
         if positions is None and replacing_collapses(table, hierarchy):
             positions = "add"
             repairs.append(
                 f"{name}, from line {header.frame_time_line + 1}: position channels would collapse most "
-                "bones if they replaced OFFSET, so they were added to it. The positions option overrides this."
+                "bones by replacing OFFSET, so they were added to it. The positions option overrides this."
             )
         keys = build_keys(table, hierarchy, frame_time=frame_time, positions=positions or "replace")
     channels = tuple(tuple(channel.name for channel in joint) for joint in hierarchy.channels)

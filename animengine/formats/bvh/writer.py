@@ -16,7 +16,7 @@ from animengine.formats import limits
 from animengine.formats.baking import baked_frames
 from animengine.formats.bvh.euler import continuous_euler
 from animengine.formats.bvh.flattening import flattened, is_flat
-from animengine.formats.bvh.keys import most_bones_collapse
+from animengine.formats.bvh.keys import collapsed_bones
 
 _POSITIONS = ("Xposition", "Yposition", "Zposition")
 _SCALES = ("Xscale", "Yscale", "Zscale")
@@ -43,9 +43,7 @@ def write_bvh(clip: Clip, path: str | os.PathLike[str]) -> list[str]:
         poses, kept = flattened(poses), None
         if scaled:
             notes.append("Animated scale is kept only as the movement that it gives to joints.")
-    skeleton = poses.skeleton
-    if most_bones_collapse(skeleton, poses.translations):  # A reader would add positions to these offsets.
-        skeleton = skeleton.replace(translations=np.median(poses.translations, axis=0))
+    skeleton = _with_safe_offsets(poses)
     if kept is None:
         ended = {site.joint for site in skeleton.end_sites}
         tips = [joint for joint, below in enumerate(skeleton.children) if not below and joint not in ended]
@@ -74,6 +72,18 @@ def write_bvh(clip: Clip, path: str | os.PathLike[str]) -> list[str]:
         file.write(f"MOTION\nFrames: {len(table)}\nFrame Time: {frame_time}\n")
         np.savetxt(file, table.round(decimals) + 0.0, fmt=f"%.{decimals}f")  # Adding zero turns -0 into 0.
     return notes
+
+
+def _with_safe_offsets(poses: Pose) -> Skeleton:
+    """The skeleton, with shorter offsets wherever a reader would otherwise add the positions to them."""
+    offsets = poses.skeleton.rest.translations
+    moves = (
+        np.linalg.norm(poses.translations - offsets, axis=2).max(axis=0) > np.linalg.norm(offsets, axis=1) / 2
+    )
+    collapsed = collapsed_bones(poses.skeleton, poses.translations, moves)
+    offsets = offsets.copy()
+    offsets[collapsed] = np.median(poses.translations[:, collapsed], axis=0)
+    return poses.skeleton.replace(translations=offsets)
 
 
 def _writable(name: str) -> str:

@@ -237,7 +237,8 @@ def test_several_roots_and_odd_channels():
 
 def sliding(value):
     joint = "OFFSET 0 10 0 CHANNELS 1 Yposition"
-    return f"ROOT a {{ {joint} JOINT b {{ {joint} JOINT c {{ {joint} }} }} }} MOTION Frame Time: 1\n3 {value} {value}"
+    hierarchy = f"ROOT a {{ {joint} JOINT b {{ {joint} JOINT c {{ {joint} }} }} }}"
+    return f"{hierarchy} MOTION Frame Time: 1\n3 {value} {value}"
 
 
 def heights(character):
@@ -251,6 +252,20 @@ def test_positions_replace_offsets_unless_that_collapses_the_bones():
     assert heights(load(sliding(0.5), positions="replace")) == [3, 0.5, 0.5]
     assert heights(load(sliding(8), positions="add")) == [13, 18, 18]
     assert heights(load(sliding(8), positions="ignore")) == [3, 10, 10]
+
+
+@pytest.mark.filterwarnings("ignore::animengine.FormatWarning")
+@pytest.mark.parametrize(("placed", "length"), [(2, 0), (10, 1)])
+def test_zero_positions_on_a_part_of_the_rig_are_added_only_if_there_are_many(placed, length):
+    joints = "JOINT a { OFFSET 0 1 0 CHANNELS 1 Yposition }\n" * placed + "JOINT b { OFFSET 0 1 0 }\n" * 20
+    assert (
+        heights(load(f"ROOT r {{ OFFSET 0 0 0 {joints} }} MOTION Frame Time: 1\n{'0 ' * placed}"))[1]
+        == length
+    )
+
+
+def test_no_root_is_taken_for_a_title():
+    assert load("\ufeffROOT a { OFFSET 0 0 0 }\nROOT b { OFFSET 0 0 0 }").skeleton.names == ("a", "b")
 
 
 REFUSED = {
@@ -276,6 +291,8 @@ REFUSED = {
     "NaN throughout": (text_of(rows_of(TABLE + np.array([np.nan] + [0] * 14))), "8 of 8 rows"),
     "damage in wrapped rows": (text_of(wrapped(with_word("").splitlines()[-8:], 4)), "expected 15 values"),
     "two files": (CLEAN + CLEAN, f"line {FIRST_ROW_LINE + 8}: .*joined"),
+    "word after a brace": (CLEAN.replace("Leg\n  {", "Leg { what"), "line 15: .*'what'"),
+    "long name": (CLEAN.replace("Leg", "L" + " " * 100_000 + "g"), "line 15: .*1,000 characters"),
     "prose": ("Dear reader,\n", "line 1: expected HIERARCHY.*'Dear'"),
 }
 
@@ -311,6 +328,12 @@ def test_limits(monkeypatch, limit, value, what):
     monkeypatch.setattr(limits, limit, value)
     with pytest.raises(ae.FormatError, match=f"at most {value} .*{what}"):
         load(CLEAN)
+
+
+def test_a_small_file_cannot_expand_to_a_huge_clip():
+    joints = "JOINT j { OFFSET 0 1 0 }\n" * 2000
+    with pytest.raises(ae.FormatError, match="keys"):
+        load(f"ROOT a {{ CHANNELS 1 Xrotation {joints} }} MOTION Frame Time: 1" + "\n0" * 10_000)
 
 
 def test_a_long_clip_is_right_across_the_pieces_that_it_is_read_in():

@@ -52,7 +52,8 @@ def test_unusual_channels_are_kept(channels, tmp_path):
 
 
 def test_channels_are_added_when_an_edit_needs_them(tmp_path):
-    text = "ROOT a { OFFSET 0 0 0 CHANNELS 3 Yposition Yrotation Yscale JOINT b { OFFSET 1 1 0 } } MOTION Frame Time: 1\n2 90 3"
+    text = "ROOT a { OFFSET 0 0 0 CHANNELS 3 Yposition Yrotation Yscale JOINT b { OFFSET 1 1 0 } }"
+    text += "MOTION Frame Time: 1\n2 90 3"
     again, _ = round_trip(change_up(load(text, up="y").clips[0], "z"), tmp_path)
     np.testing.assert_allclose(again.sample(0).world_positions(), [[0, 0, 2], [0, 1, 5]], atol=1e-5)
 
