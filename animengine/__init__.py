@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from animengine.errors import FormatError, FormatWarning, SetupError
 
 if TYPE_CHECKING:
-    from animengine import math, poses
+    from animengine import edit, math, poses
     from animengine.animation.clip import Clip
     from animengine.animation.pose import Pose
     from animengine.animation.skeleton import Skeleton
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from animengine.rendering.scene import Scene
     from animengine.report.compare import compare
     from animengine.rigging.body import add_body
+    from animengine.rigging.retarget import retarget
     from animengine.runtime.animator import Animator
     from animengine.runtime.crowd import Crowd
     from animengine.runtime.cycles import make_cycle
@@ -49,6 +50,7 @@ __all__ = [
     "add_body",
     "builtin_character",
     "compare",
+    "edit",
     "load",
     "make_cycle",
     "math",
@@ -56,6 +58,7 @@ __all__ = [
     "poses",
     "record",
     "render",
+    "retarget",
     "save",
     "skin",
 ]
@@ -82,6 +85,7 @@ _HOMES = {
     "play": "viewer.window",
     "record": "rendering.recording",
     "render": "rendering.film",
+    "retarget": "rigging.retarget",
     "save": "workflows.saving",
     "skin": "skinning.methods",
 }
@@ -89,7 +93,7 @@ _HOMES = {
 if not TYPE_CHECKING:  # Hidden from type checkers, which would otherwise accept any misspelt name.
 
     def __getattr__(name: str) -> object:
-        if name in ("math", "poses"):
+        if name in ("edit", "math", "poses"):
             return import_module(f"animengine.{name}")
         if name == "__version__":
             return import_module("importlib.metadata").version("animengine")
