@@ -17,6 +17,8 @@ from animengine.cli.convert import convert
 from animengine.cli.info import info
 from animengine.cli.play import play
 from animengine.cli.render import render
+from animengine.cli.retarget import retarget
+from animengine.cli.rig import rig
 from animengine.errors import SetupError
 from animengine.formats.text import printable
 
@@ -27,7 +29,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (play, render, info, compare, convert):
+for command in (play, render, info, compare, convert, retarget, rig):
     app.command()(command)
 
 

@@ -105,7 +105,7 @@ class Scene:
         )
 
     def add_prop(self, mesh: Any, *, transform: ArrayLike | None = None, color: Color | None = None) -> None:
-        """A `trimesh.Trimesh`, with its own colours or texture, which `color` multiplies. Sharp edges stay sharp."""
+        """A `trimesh.Trimesh`, with its own colours or texture, which `color` multiplies."""
         from animengine.rendering.props import as_prop, has_own_colors
 
         prop = as_prop(mesh)
@@ -115,9 +115,9 @@ class Scene:
             self.figures[-1] = self.figures[-1]._replace(scenery=True)
 
     def add_crowd(self, crowd: Crowd, *, method: str = "lbs", transform: ArrayLike | None = None) -> None:
-        """A crowd as of its last update, in one instanced call for each material. Draw it before the next."""
+        """A crowd as of its last update, in one instanced call for each material."""
         character, placed = crowd.character, _matrix(transform)
-        mesh, palette = character.require_mesh(), crowd.palette(method)
+        mesh, palette = character.require_mesh(), crowd.palette(method).copy()
         centres, radius = crowd.spheres()
         centres, radius = transform_points(placed, centres), radius * float(np.linalg.norm(placed[:3, :3], 2))
         self.figures.append(

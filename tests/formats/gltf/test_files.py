@@ -55,7 +55,7 @@ def test_loose_json_is_read(file):
         (lambda file: b"[" * 100_000, "nested too deeply"),
         (lambda file: file.text("data:;base64,$$$$"), "not valid base64"),
         (lambda file: file.text("data:;base64,AAAA"), r"bytes in buffers\[0\], found 3"),
-        (lambda file: file.text("model.bin"), "load the glTF by its path"),
+        (lambda file: file.text("model.bin"), "load the model by its path"),
     ],
 )
 def test_refusals_name_the_file_and_the_cause(file, change, message):
@@ -94,7 +94,7 @@ def test_files_under_the_folder_are_found(file, folder, uri, name):
 def test_files_outside_the_folder_need_permission(file, folder, uri):
     (folder / "link.bin").symlink_to(folder.parent / "outside.bin")
     data = file.text(uri or str(folder.parent / "outside.bin"))
-    with pytest.raises(ae.FormatError, match=r"outside the glTF's folder.*allow_outside"):
+    with pytest.raises(ae.FormatError, match=r"outside the model's folder.*allow_outside"):
         read(data, folder=folder)
     assert_array_equal(read(data, folder=folder, allow_outside=True).mesh.positions, POINTS)
 
