@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from animengine.rendering.renderer import Renderer
     from animengine.rendering.scene import Scene
     from animengine.report.compare import compare
+    from animengine.rigging.autorig import rig
     from animengine.rigging.body import add_body
     from animengine.rigging.retarget import retarget
     from animengine.runtime.animator import Animator
@@ -59,6 +60,7 @@ __all__ = [
     "record",
     "render",
     "retarget",
+    "rig",
     "save",
     "skin",
 ]
@@ -86,6 +88,7 @@ _HOMES = {
     "record": "rendering.recording",
     "render": "rendering.film",
     "retarget": "rigging.retarget",
+    "rig": "rigging.autorig",
     "save": "workflows.saving",
     "skin": "skinning.methods",
 }
