@@ -49,7 +49,7 @@ def retarget(
     )
     target = load(onto, strict=strict, allow_outside=allow_outside)
     if clip is not None:
-        numbered = clip.isdecimal() and clip not in source.clips
+        numbered = clip.isdecimal() and clip not in source.clips.names
         source = with_only_clip(source, int(clip) if numbered else clip)
     result = retargeting.onto(source, target, foot_lock=foot_lock, mapping=mapping)
     save(result.replace(clips=result.clips + target.clips) if keep_clips else result, output)

@@ -16,19 +16,25 @@ from animengine.rigging.vectors import norm
 from animengine.skinning.character import Character
 from animengine.skinning.mesh import Mesh
 
-_DIRECTIONS = np.array([each for each in product((-1, 0, 1), repeat=3) if np.abs(each).sum() in (1, 3)])
+_DIRECTIONS = np.array([each for each in product((-1, 0, 1), repeat=3) if any(each)])
 
 
 class Outline(NamedTuple):
-    """Points on the outside of the body above the ankles, each fixed to a joint."""
+    """A few points on the outside of the body, to be kept out of the floor."""
 
-    joints: Ints  # (points,)
-    offsets: Floats  # (points, 4) homogeneous, in the joint's space.
+    joints: Ints  # (points, influences)
+    offsets: Floats  # (points, influences, 4) homogeneous, in each joint's space, times its weight.
+    regions: Ints  # (points,) 0 for the left foot, 1 for the right, 2 for the rest of the body.
 
     def lowest(self, poses: Pose, up: Floats) -> Floats:
-        """(frames,) the height of the lowest point."""
+        """(frames, 3) the height of each region's lowest point. It is infinite where there is none."""
         rows = up @ poses.world_matrices()[:, :, :3]
-        return np.asarray(np.einsum("fpi,pi->fp", rows[:, self.joints], self.offsets).min(axis=1))
+        heights = np.zeros((len(rows), len(self.joints)))
+        for joints, offsets in zip(self.joints.T, self.offsets.swapaxes(0, 1), strict=True):
+            heights += np.einsum("fpi,pi->fp", rows[:, joints], offsets)
+        return np.stack(
+            [heights[:, self.regions == each].min(axis=1, initial=np.inf) for each in range(3)], axis=1
+        )
 
 
 def modelled_pose(character: Character, humanoid: Humanoid) -> Pose | None:
@@ -71,15 +77,16 @@ def on_its_soles(humanoid: Humanoid, mesh: Mesh | None) -> Humanoid:
 
 
 def outline(humanoid: Humanoid, mesh: Mesh | None) -> Outline:
-    """The parts' joints, and the extremes of the skin on each. Props and capes may go through a floor."""
-    parts = [joint for part, joint in humanoid.joints.items() if not part.endswith(("foot", "toes"))]
-    joints, offsets = [], []
-    for joint in (*parts, *humanoid.spine):
-        points = np.array([[0.0, 0.0, 0.0, 1.0]])
-        is_shin = joint in [humanoid.leg(side)[1] for side in SIDES]  # Its skin runs down into the foot.
-        if mesh is not None and not is_shin and len(skin := mesh.positions[mesh.joints[:, 0] == joint]):
-            extremes = skin[np.unique((skin @ _DIRECTIONS.T).argmax(axis=0))]
-            points = np.insert(extremes, 3, 1, axis=1) @ mesh.inverse_binds[joint].T
-        joints += [joint] * len(points)
-        offsets.append(points)
-    return Outline(np.array(joints), np.concatenate(offsets))
+    """The extremes of the skin on each part, or else its joint. Props and capes may go through a floor."""
+    feet = [humanoid.skeleton.subtree(humanoid.leg(side)[2]) for side in SIDES]
+    shins = [humanoid.leg(side)[1] for side in SIDES]  # Their skin runs down into the feet.
+    width, points = 1 if mesh is None else mesh.joints.shape[1], []
+    for joint in (*humanoid.joints.values(), *humanoid.spine):
+        region = 0 if feet[0][joint] else 1 if feet[1][joint] else 2
+        if mesh is not None and joint not in shins and len(own := np.flatnonzero(mesh.joints[:, 0] == joint)):
+            for vertex in own[np.unique((mesh.positions[own] @ _DIRECTIONS.T).argmax(axis=0))]:
+                offsets = mesh.inverse_binds[mesh.joints[vertex]] @ np.append(mesh.positions[vertex], 1)
+                points.append((mesh.joints[vertex], mesh.weights[vertex, :, None] * offsets, region))
+        elif region == 2:
+            points.append((np.full(width, joint), np.tile([0, 0, 0, 1 / width], (width, 1)), region))
+    return Outline(*map(np.array, zip(*points, strict=True)))

@@ -18,6 +18,7 @@ _LEASH = 0.05  # A source foot that slides further than this means to, and the h
 _RELEASE = 0.3  # The travel over which a lifted foot goes back to where the leg's angles put it.
 _STEP_HEIGHT = 0.1  # A contact higher than this is on something other than the floor.
 _DEEPEST_DIP = 0.25  # Of the hips, to reach a foot.
+_SKIN_DEEP = 0.005  # A sole may be this far into the floor.
 _LONGEST_REACH = 0.997  # Nearer to straight, a knee snaps.
 _SETTLING = 0.1  # Seconds.
 _HIP_SMOOTHING = 0.08  # Seconds; a Gaussian's standard deviation.
@@ -25,29 +26,47 @@ _WOBBLE = 0.7  # How far a flat foot's ends may swing, against the source's.
 _MOST_STEADYING = np.radians(25)  # By which a foot is turned to that end.
 _STEADYING_FADE = 0.25  # Seconds.
 _TOE_LENGTH = 0.4  # Of the distance from the ankle to the ball.
+_FOOT_LENGTH = 0.13  # From the ankle to the tips of the toes, as a share of height.
 
 
 def lock_feet(poses: Pose, humanoid: Humanoid, footing: Footing, skin: Outline, frame_time: float) -> Pose:
     """`footing` is the source's, scaled and turned into this figure's space, with its floor at zero."""
     poses = _steadied(poses, humanoid, footing, frame_time)
-    feet, up, hips = measure_feet(humanoid, poses), humanoid.up, humanoid.joints["hips"]
-    leg = humanoid.leg_length
+    feet = measure_feet(humanoid, poses)
+    lifts: Floats = np.zeros(poses.shape)
+    if footing.leaning.any():  # Long arms or a large head would go through the floor in a cartwheel.
+        lifts = _envelope(np.maximum(-skin.lowest(poses, humanoid.up)[:, 2], 0) * footing.leaning, frame_time)
+    held = _lift_toes(_hold(poses, humanoid, footing, feet, lifts, frame_time), humanoid)
+    soles = skin.lowest(held, humanoid.up)[:, :2]
+    if soles.min() > -_SKIN_DEEP * humanoid.leg_length:
+        return held
+    # A tilted boot reaches further down than its joints tell. Hold it again, that much higher.
+    bulge = np.maximum(measure_feet(humanoid, held).heights.min(axis=2) - soles, 0)
+    toes = [joint for part, joint in humanoid.joints.items() if part.endswith("toes")]
+    poses.rotations[:, toes] = held.rotations[:, toes]
+    return _hold(
+        poses, humanoid, footing, feet._replace(heights=feet.heights - bulge[..., None]), lifts, frame_time
+    )
+
+
+def _hold(
+    poses: Pose, humanoid: Humanoid, footing: Footing, feet: Feet, lifts: Floats, frame_time: float
+) -> Pose:
+    """`feet` are those of `poses`, and `lifts` (frames,) raise the hips."""
+    up, hips, leg = humanoid.up, humanoid.joints["hips"], humanoid.leg_length
     paths = [_ankle_path(feet, footing, side, up, leg, frame_time) for side in range(2)]
     goals, holds = (np.stack(each, axis=1) for each in zip(*paths, strict=True))
 
     # The hips go with the held feet, so that the legs keep their shape, and dip where a foot is out of reach.
     pulls = ((goals - feet.points[:, :, 0]) * holds[..., None]).sum(axis=1)
     shift = _smooth(pulls / np.maximum(holds.sum(axis=1), 1)[:, None], frame_time)
-    lift: Floats = np.zeros(len(shift))
-    if footing.leaning.any():  # Long arms or a large head would go through the floor in a cartwheel.
-        lift = _envelope(np.maximum(-skin.lowest(poses, up) - shift @ up, 0) * footing.leaning, frame_time)
-        shift += lift[:, None] * up
+    shift += lifts[:, None] * up
     positions = poses.world_positions()
     dips = [
         _dip(positions[:, list(humanoid.leg(side))], goals[:, index] - shift, up) * holds[:, index] ** 2
         for index, side in enumerate(SIDES)
     ]
-    shift -= _envelope(np.minimum(np.max(dips, axis=0), _DEEPEST_DIP * leg + lift), frame_time)[:, None] * up
+    shift -= _envelope(np.minimum(np.max(dips, axis=0), _DEEPEST_DIP * leg + lifts), frame_time)[:, None] * up
     poses = with_position(poses, hips, positions[:, hips] + shift)
     goals += (1 - holds[..., None]) * shift[:, None]
     soles = feet.heights.min(axis=2) + (goals - feet.points[:, :, 0]) @ up
@@ -59,7 +78,7 @@ def lock_feet(poses: Pose, humanoid: Humanoid, footing: Footing, skin: Outline, 
         poses = two_bone_ik(
             poses, *limb, goals[:, index], bend=quat.rotate(turns[:, limb[0]], humanoid.forward)
         )
-    return _lift_toes(poses, humanoid)
+    return poses
 
 
 def _steadied(poses: Pose, humanoid: Humanoid, footing: Footing, frame_time: float) -> Pose:
@@ -177,7 +196,8 @@ def _envelope(values: Floats, frame_time: float) -> Floats:
 
 def _lift_toes(poses: Pose, humanoid: Humanoid) -> Pose:
     """Bend toes that would go into the floor, as they do when the source has none."""
-    heights, lengths = measure_feet(humanoid, poses).heights, _TOE_LENGTH * norm(ball_offsets(humanoid))
+    heights, balls = measure_feet(humanoid, poses).heights, ball_offsets(humanoid) @ humanoid.forward
+    lengths = np.maximum(_TOE_LENGTH * balls, _FOOT_LENGTH * humanoid.height - balls)
     now, standing, wanted = world_orientations(poses), world_orientations(humanoid.t_pose), {}
     for index, side in enumerate(SIDES):
         if (toes := humanoid.joints.get(f"{side}_toes")) is None:

@@ -99,7 +99,7 @@ def _translations(poses: Pose, symmetry: _Symmetry) -> Floats:
 
 
 def _of_humanoid(survey: Survey, humanoid: Humanoid) -> _Symmetry:
-    known = {}
+    known: dict[int, int] = {}
     for part, joint in humanoid.joints.items():
         side, _, rest = part.partition("_")
         other = humanoid.joints.get({"left": f"right_{rest}", "right": f"left_{rest}"}.get(side, part))
@@ -118,7 +118,7 @@ def _of_creature(survey: Survey) -> _Symmetry:
     up = np.array(AXES[detect_up(survey, None)])
     fork = next((joint for joint in range(len(survey.skeleton)) if len(survey.children[joint]) > 1), 0)
     normals = [*np.eye(3), *quat.rotate(world_orientations(survey.rest)[fork], np.eye(3))]
-    candidates = []
+    candidates: list[tuple[float, int, Floats, dict[int, int]]] = []
     for normal in normals:
         twins, misfit = _find_twins(survey, normal, {})
         pairs = sum(joint != twin for joint, twin in twins.items())

@@ -11,6 +11,7 @@ from animengine.rigging.humanoid import NotHumanoidError
 from animengine.rigging.retarget import onto, retarget
 from animengine.skinning.character import Character
 from animengine.skinning.mesh import Mesh
+from animengine.skinning.methods import skin
 from tests.rigging.figures import (
     ANKLE_HEIGHT,
     RIGS,
@@ -182,6 +183,14 @@ def test_thick_soles_stand_on_the_floor():
     assert target.positions(clip.frames(), "left_foot")[..., 1].min() == pytest.approx(
         ANKLE_HEIGHT + 0.05, abs=1e-3
     )
+
+
+def test_a_long_heel_does_not_dig_in_as_the_foot_rocks_back():
+    source, target, angles = Figure(), Figure(names="numbers"), np.linspace(0, -25, 30)
+    character = with_marks(target, {"left_foot": (0.09, 0, -0.2)})
+    clip = retarget(source.clip({"left_foot": about(X, angles)}, np.tile(Y, (30, 1))), character)
+    lowest = [skin(character, clip.sample(time))[:, 1].min() for time in (0, 0.5, 1)]
+    np.testing.assert_allclose(lowest, 0, atol=0.002)
 
 
 def test_a_large_head_stays_out_of_the_floor_in_a_headstand():
