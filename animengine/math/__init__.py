@@ -1,5 +1,5 @@
-"""Rotations and rigid transforms on plain arrays, batched over any leading axes."""
+"""Rotations, rigid transforms and curves on plain arrays, batched over any leading axes."""
 
-from animengine.math import dualquat, quat, transform
+from animengine.math import curve, dualquat, quat, transform
 
-__all__ = ["dualquat", "quat", "transform"]
+__all__ = ["curve", "dualquat", "quat", "transform"]
