@@ -69,7 +69,7 @@ def with_settings(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def wrapper(**arguments: Any) -> None:
-        settings = {}
+        settings: dict[str, Any] = {}
         for each in fields(Settings):
             value = arguments.pop(each.name)
             if value not in (flags[each.name].default, []):
@@ -96,8 +96,6 @@ def _flag(setting: Field[Any]) -> inspect.Parameter:
     kind, default = setting.metadata["kind"], setting.default
     if kind in (list, dict):
         kind, default = list[str], None
-    elif setting.metadata["metavar"] == "DEGREES":
-        default = round(math.degrees(default), 6)
     name = setting.name.replace("_", "-")
     option = typer.Option(
         f"--{name}/--no-{name}" if default is True else f"--{name}",

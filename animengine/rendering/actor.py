@@ -8,6 +8,7 @@ import numpy as np
 from animengine.animation.clip import DEFAULT_FRAME_TIME, Clip
 from animengine.rendering.scene import linear
 from animengine.rendering.stage import Stage
+from animengine.rendering.throng import Throng
 from animengine.rigging.placement import Placement, detect_placement
 from animengine.skinning.character import Character
 
@@ -46,6 +47,7 @@ class Actor:
         self.clip_names = tuple(clip.name for clip in self.clips)
         self._placements: dict[tuple[str | None, float | None], Placement] = {}
         self._stages: dict[tuple[int, Placement], Stage] = {}
+        self._throng: tuple[Stage, int, Throng] | None = None
 
     @property
     def color(self) -> Rgb:
@@ -63,6 +65,14 @@ class Actor:
             self._stages[clip, placement] = Stage(self.character, self.clips[clip], placement)
         return self._stages[clip, placement]
 
+    def throng(self, stage: Stage, count: int) -> Throng:
+        """Only the latest is kept, since one can be large."""
+        known = self._throng
+        if known is None or known[:2] != (stage, count):
+            tints = [self.tint_towards(color) for color in COLORS]
+            known = self._throng = stage, count, Throng(stage, count, tints)
+        return known[2]
+
     @cached_property
     def tint(self) -> Rgb:
         return self.tint_towards(self.color) if self.number else (1.0, 1.0, 1.0)
@@ -73,7 +83,7 @@ class Actor:
         own = {part.material.color[:3] for part in mesh.parts}
         textured = any(part.material.texture is not None for part in mesh.parts)
         if textured or mesh.colors is not None or len(own) != 1 or min(min(own)) < 0.02:
-            red, green, blue = (0.4 + 0.6 * np.array(color) / max(color)).tolist()
+            red, green, blue = (0.5 + 0.5 * np.array(color) / max(color)).tolist()
         else:
             factors = linear(color)[:3] / own.pop()
             red, green, blue = (1.055 * factors ** (1 / 2.4) - 0.055).tolist()

@@ -182,7 +182,7 @@ def write_film(
         turned = layout._replace(framing=layout.framing.orbited(timing.turn * index, 0.0))
         return draw(turned, timing.time(index), _note(show, timing.time(index), fps))
 
-    encoding.write_film(path, frame_at, timing.count, fps, transparent=transparent, progress=progress)
+    encoding.write_film(path, frame_at, timing.frames, fps, transparent=transparent, progress=progress)
 
 
 def _show(characters: Iterable[Any], settings: Settings) -> Show:

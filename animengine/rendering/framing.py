@@ -5,6 +5,7 @@ A framing is a camera whose target is measured from the show's moving focus. `ai
 
 import math
 from dataclasses import replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -14,11 +15,14 @@ from animengine.rendering.camera import Camera
 from animengine.rendering.settings import VIEWS
 from animengine.rendering.show import Show
 
-_MARGIN = 0.10  # The share of the picture left clear around the figure.
+_MARGIN = 0.15  # The share of the picture left clear around the figure.
 _POSES_A_SECOND = 12.0
 _MOST_POINTS = 60_000
 _LONG_LENS = math.radians(8)  # For the front, side and top views, which should be all but flat.
 _TURNTABLE_VIEWS = 12
+_USUAL = math.radians(25), math.radians(10)  # Yaw and pitch.
+_ABOVE = math.radians(20), math.radians(22)  # For a crowd.
+_FLANK = math.radians(62), math.radians(16)  # For an animal or a hand, which would be seen end on.
 
 
 class Box(NamedTuple):
@@ -40,6 +44,10 @@ def reach(show: Show, time: float | None = None) -> Floats:
         times = np.array([time])
     focus = show.focus(times)[:, None]
     clouds = [(show.outline(index, times) - focus).reshape(-1, 3) for index in range(len(show.actors))]
+    for index, throng in enumerate(show.throngs):
+        low, high = clouds[index].min(axis=0), clouds[index].max(axis=0)
+        corners = np.array(list(product(*zip(low, high, strict=True))))
+        clouds[index] = (corners + throng.corners[:, None]).reshape(-1, 3)
     points = np.concatenate(clouds)
     if len(points) > _MOST_POINTS:  # Only the outermost count, so most of the rest can go.
         middle, span = points.mean(axis=0), np.ptp(points, axis=0) + 1e-30
@@ -51,7 +59,13 @@ def reach(show: Show, time: float | None = None) -> Floats:
 def angled(show: Show) -> Camera:
     """A camera that looks the way that the settings say."""
     settings = show.settings
-    yaw, pitch = (settings.yaw, settings.pitch) if settings.view is None else VIEWS[settings.view]
+    yaw, pitch = _ABOVE if show.throngs else _FLANK if len(show.stages) == 1 and show.lead.is_long else _USUAL
+    yaw, pitch = (
+        (yaw if settings.yaw is None else settings.yaw),
+        (pitch if settings.pitch is None else settings.pitch),
+    )
+    if settings.view is not None:
+        yaw, pitch = VIEWS[settings.view]
     camera = Camera(target=(0.0, 0.0, 0.0), yaw=yaw, pitch=0.0).orbited(0.0, pitch)
     return camera if settings.view is None else replace(camera, field_of_view=_LONG_LENS)
 
@@ -65,7 +79,7 @@ def shape(show: Show, points: Floats) -> float:
 def fit(show: Show, points: Floats, box: Box, *, clear: tuple[float, float] = (0.0, 0.0)) -> Camera:
     """The framing that fills `box` with `points`, leaving `clear` pixels for labels above and below."""
     camera, centred = angled(show), show.followed is None
-    share = max(1 - sum(clear) / box.height, 0.5)  # Of the height.
+    share = max(1 - sum(clear) / box.height, 0.35)  # Of the height.
     aspect = box.width / (box.height * share)
     lens = replace(camera, field_of_view=2 * math.atan(share * math.tan(camera.field_of_view / 2)))
     if centred:
@@ -97,11 +111,11 @@ def project(camera: Camera, points: Floats, box: Box) -> tuple[Floats, Floats]:
     return seen[..., :2] * (1, -1) * scale[..., None] + middle, depth
 
 
-def best_columns(count: int, size: tuple[int, int], aspect: float) -> int:
-    """The number of columns in which `count` subjects, `aspect` times as wide as high, are largest."""
+def best_columns(count: int, size: tuple[int, int], aspect: float, *, clear: float = 0.0) -> int:
+    """The columns in which `count` subjects of that aspect are largest, with `clear` pixels for labels."""
 
     def height(columns: int) -> float:
-        return min(size[0] / columns / aspect, size[1] / math.ceil(count / columns))
+        return min(size[0] / columns / aspect, size[1] / math.ceil(count / columns) - clear)
 
     return max(range(1, count + 1), key=lambda columns: (height(columns), -(-count % columns), columns))
 

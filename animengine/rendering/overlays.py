@@ -4,14 +4,14 @@ import numpy as np
 
 from animengine._arrays import Floats
 from animengine.animation.pose import Pose
-from animengine.rendering.scene import Scene
+from animengine.rendering.scene import BONE_COLOR, Scene
 from animengine.rendering.show import Show
 
 AXIS_COLORS = ((0.90, 0.22, 0.22), (0.20, 0.70, 0.25), (0.20, 0.42, 0.95))
 PAST, FUTURE = (0.16, 0.42, 0.90), (0.10, 0.62, 0.42)
 _MARK = (1.0, 0.20, 0.55)
 
-_TRAIL_SECONDS = 1.0  # Before and after.
+_TRAIL_SECONDS = 0.7  # Before and after.
 _TRAIL_STEPS = 60  # On each side.
 _GHOST_SECONDS = 0.25  # Between ghosts.
 _GHOST_OPACITIES = (0.34, 0.16)  # From the nearest in time.
@@ -26,7 +26,8 @@ def add_overlays(scene: Scene, show: Show, index: int, time: float, pose: Pose, 
     if settings.trails:
         _add_trails(scene, show, index, time)
     if settings.skeleton or not settings.skin:
-        scene.add_skeleton(pose, transform=placed)
+        own = [0.55 * channel for channel in show.actors[index].color]
+        scene.add_skeleton(pose, transform=placed, color=own if len(show.actors) > 1 else BONE_COLOR)
     if not settings.axes and joint is None:
         return
     matrices = placed @ pose.world_matrices()

@@ -56,6 +56,9 @@ def panes(show: Show, time: float, *, transparent: bool = False) -> list[Pane]:
                     colors=colors,
                     wireframe=settings.wireframe,
                 )
+                if show.throngs:
+                    placed = show.transform(index, time)
+                    show.throngs[index].add_to(scene, time, placed, method, settings.interpolation)
             add_overlays(scene, show, index, time, pose, method)
         if is_titled(show):
             volumes = [a.gauge.volume(pose, method) for a, pose in zip(show.actors, poses, strict=True)]

@@ -17,6 +17,7 @@ from animengine.rendering.show import Show
 Size = tuple[int, int]
 
 GAP = 2  # Pixels between panes.
+_LEAST_LABEL_SCALE = 0.85
 _SHEET_SIZE = (1600, 1000)  # About what a contact sheet fills, unless it is given a size.
 
 
@@ -30,7 +31,8 @@ class Layout(NamedTuple):
 def lay_out(show: Show, points: Floats, size: Size, *, scale: float | None = None) -> Layout:
     """Panes in the grid that suits `points`, from `framing.reach`, and a framing that fits them."""
     count = len(show.settings.skinning)
-    columns = framing.best_columns(count, size, framing.shape(show, points))
+    labels = sum(captions.clearance(show, scale or _LEAST_LABEL_SCALE))
+    columns = framing.best_columns(count, size, framing.shape(show, points), clear=labels)
     boxes = framing.grid(count, columns, size, GAP)
     scale = scale or _label_scale(boxes[0])
     clear = captions.clearance(show, scale)
@@ -116,4 +118,4 @@ def _compose(
 
 
 def _label_scale(box: Box) -> float:
-    return max(min(box.height / 620, box.width / 300), 0.85)
+    return max(min(box.height / 620, box.width / 300), _LEAST_LABEL_SCALE)

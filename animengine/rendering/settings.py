@@ -71,8 +71,14 @@ class Settings:
     view: str | None = _setting(
         None, "front, side or top, in place of the yaw and pitch.", "Camera", "NAME", kind=str
     )
-    yaw: float = _setting(math.radians(25), "0 is the figure's front, and 90 its left.", "Camera", "DEGREES")
-    pitch: float = _setting(math.radians(10), "Positive looks down.", "Camera", "DEGREES")
+    yaw: float | None = _setting(
+        None,
+        "0 is the figure's front, and 90 its left. By default, what suits it.",
+        "Camera",
+        "DEGREES",
+        kind=float,
+    )
+    pitch: float | None = _setting(None, "Positive looks down.", "Camera", "DEGREES", kind=float)
     zoom: float = _setting(1.0, "1 just fits the figure.", "Camera", "FACTOR")
     follow: bool = _setting(True, "Move the camera with the figure.", "Camera")
     follow_joint: bool = _setting(False, "Keep the chosen joint in the middle.", "Camera")

@@ -11,11 +11,14 @@ from animengine.errors import unknown_name
 from animengine.math import quat
 from animengine.rendering.actor import Actor
 from animengine.rendering.settings import Choice, Settings, find
+from animengine.rendering.throng import Throng
 from animengine.skinning.bounds import outline
+from animengine.skinning.methods import skin
 
 _GAP = 0.12  # Between neighbours, in figure sizes.
 _LEAST_WIDTH = 0.45  # Of a figure's place in the row, likewise.
 _MOST_LEAD = 2.0  # How far a repeating clip may carry its figure, likewise.
+_MOST_SKINNED = 200_000  # Vertices that are worth skinning only to frame them.
 
 
 class Show:
@@ -24,7 +27,8 @@ class Show:
     A clip or a joint that an actor lacks is passed over; `require_names` refuses those that all lack.
     """
 
-    def __init__(self, actors: Sequence[Actor], settings: Settings) -> None:
+    def __init__(self, actors: Sequence[Actor], settings: Settings, *, like: "Show | None" = None) -> None:
+        """`like` is a show of the same actors, clips and crowd, whose crowds need not be made again."""
         self.actors, self.settings = tuple(actors), settings
         self.clips = [find(settings.clip_for(i), actor.clip_names) or 0 for i, actor in enumerate(actors)]
         self.stages = [
@@ -37,6 +41,11 @@ class Show:
         self.end = self.lead.clip.duration if settings.end is None else min(settings.end, self.duration)
         self.start = min(settings.start, self.end)
         widths = np.array([max(s.width, _LEAST_WIDTH * s.size) + _GAP * s.size for s in self.stages])
+        self.throngs: list[Throng] = [] if like is None else like.throngs
+        if settings.crowd > 1 and like is None:
+            self.throngs = [a.throng(s, settings.crowd) for a, s in zip(actors, self.stages, strict=True)]
+        if self.throngs:
+            widths += [np.ptp(throng.corners[:, 0]) for throng in self.throngs]
         self._offsets = np.outer(np.cumsum(widths) - widths / 2 - widths.sum() / 2, (1.0, 0.0, 0.0))
 
     @property
@@ -69,7 +78,7 @@ class Show:
 
     def transform(self, index: int, time: ArrayLike) -> Floats:
         """(..., 4, 4) from one actor's world space to the scene."""
-        placed = self.stages[index].transform(self._own(index, time), in_place=self.settings.in_place)
+        placed = self.stages[index].transform(self._own(index, time), in_place=self._stays(index))
         placed[..., :3, 3] += self._offsets[index]
         return placed
 
@@ -79,8 +88,13 @@ class Show:
 
     def outline(self, index: int, times: Floats) -> Floats:
         """(times, points, 3) about the extent of one actor's skin, in the scene."""
-        mesh = self.actors[index].character.require_mesh()
-        return _placed(self.transform(index, times), outline(mesh, self.pose(index, times)))
+        character, poses = self.actors[index].character, self.pose(index, times)
+        mesh = character.require_mesh()
+        # Morphs can change a small mesh out of all recognition.
+        exact = mesh.morph_targets and len(mesh.positions) * len(times) <= _MOST_SKINNED
+        return _placed(
+            self.transform(index, times), skin(character, poses) if exact else outline(mesh, poses)
+        )
 
     @property
     def followed(self) -> tuple[int, int] | None:
@@ -94,9 +108,14 @@ class Show:
             return self.joint_positions(self.followed[0], time)[..., self.followed[1], :]
         if not self.settings.follow:
             return np.zeros((*np.shape(time), 3))
-        in_place = self.settings.in_place
-        foci = [stage.focus(self._own(i, time), in_place=in_place) for i, stage in enumerate(self.stages)]
+        foci = [
+            stage.focus(self._own(i, time), in_place=self._stays(i)) for i, stage in enumerate(self.stages)
+        ]
         return np.asarray(np.mean(foci, axis=0))
+
+    def _stays(self, index: int) -> bool:
+        """A crowd can travel only if all its members keep the same pace."""
+        return self.settings.in_place or (bool(self.throngs) and not self.stages[index].stride)
 
     def _own(self, index: int, time: ArrayLike) -> ArrayLike:
         return time if self.runs_on(index) else self.stages[index].clip_time(time)[1]

@@ -44,6 +44,8 @@ class Stage:
         low, high = points.min(axis=1), points.max(axis=1)
         self.size = float(np.median((high - low).max(axis=1))) or 1.0  # The figure's, in scene units.
         self.width = float(np.quantile((high - low)[:, 0], 0.9))
+        across, tall, along = (high - low)[0]
+        self.is_long = bool(along > 1.2 * max(across, tall))  # From front to back, as it starts.
 
         middles = (low + high) / 2
         declared = character.skeleton.up is not None
@@ -87,14 +89,20 @@ class Stage:
         matrix = np.tile(self._upright, (*laps.shape, 1, 1))
         matrix[..., :3, 3] += laps[..., None] * self._lap
         if in_place:
-            matrix[..., :3, 3] -= self.focus(time) * _LEVEL
+            matrix[..., :3, 3] -= self.travel(time)
         return matrix
 
     def focus(self, time: ArrayLike, *, in_place: bool = False) -> Floats:
         """(..., 3) a point that glides along with the figure."""
         laps, within = self.clip_time(time)
         point = np.stack([np.interp(within, self._times, axis) for axis in self._path.T], axis=-1)
-        return np.asarray(point * (0, 1, 0) if in_place else point + laps[..., None] * self._lap)
+        return np.asarray(point + laps[..., None] * self._lap - (self.travel(time) if in_place else 0.0))
+
+    def travel(self, time: ArrayLike) -> Floats:
+        """(..., 3) how far it has gone over the floor. A cycle goes steadily, so its feet do not slide."""
+        if self.is_cycle:
+            return np.asarray(np.multiply.outer(time, self._lap) / (self.clip.duration or 1.0))
+        return np.asarray(self.focus(time) * _LEVEL)
 
     @property
     def tile(self) -> float:

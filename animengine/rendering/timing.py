@@ -10,7 +10,7 @@ _MOST_FRAMES = 10_000_000
 
 
 class Timing(NamedTuple):
-    count: int  # Frames in the film.
+    frames: int  # In the film.
     per_pass: int  # Frames in one pass over the range. A short clip repeats while the turntable goes round.
     first: float  # The first frame's time in the clip,
     step: float  # and the seconds from there to the next; negative in reverse.

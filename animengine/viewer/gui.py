@@ -134,8 +134,11 @@ class Gui:
         self.on_mouse_motion(x, y)
         self._io.add_mouse_wheel_event(right, up)
 
-    def on_key_press(self, symbol: int, _: int) -> bool:
-        self._key(symbol, True)
+    def on_key_press(self, symbol: int, modifiers: int) -> bool:
+        # What is typed comes as text. As keys too, it would be taken in at one letter every other frame.
+        typed = key.SPACE <= symbol <= key.ASCIITILDE and not modifiers & (key.MOD_CTRL | key.MOD_COMMAND)
+        if not (typed and self._io.want_text_input):
+            self._key(symbol, True)
         return True  # Or pyglet would close the window on Escape.
 
     def on_key_release(self, symbol: int, _: int) -> None:
@@ -159,7 +162,11 @@ class Gui:
     def _click(self, x: float, y: float, button: int, down: bool) -> None:
         self.on_mouse_motion(x, y)
         if button in _BUTTONS:
+            # A touch gets a frame between arriving and pressing or letting go. A slow window would otherwise
+            # take in both at once, and lose a click on a tab or the end of a drag.
+            self._io.add_mouse_source_event(imgui.MouseSource.touch_screen)
             self._io.add_mouse_button_event(_BUTTONS[button], down)
+            self._io.add_mouse_source_event(imgui.MouseSource.mouse)
 
     def _key(self, symbol: int, down: bool) -> None:
         if symbol in _BY_SYMBOL:

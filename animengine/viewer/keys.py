@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from animengine.analysis.table import HEAT_MAPS
-from animengine.rendering.settings import Settings
 from animengine.skinning.table import METHODS
 from animengine.viewer.desk import Desk
 
@@ -84,7 +83,7 @@ def _next_heat_map(desk: Desk) -> None:
 
 
 def _reset_camera(desk: Desk) -> None:
-    desk.session.frame_all(view=None, yaw=Settings.yaw, pitch=Settings.pitch)
+    desk.session.frame_all(view=None, yaw=None, pitch=None)
 
 
 BINDINGS = {

@@ -1,5 +1,6 @@
 """The window's life: it draws when something has changed, and otherwise sleeps."""
 
+import sys
 import time
 from contextlib import ExitStack, closing
 from pathlib import Path
@@ -23,6 +24,8 @@ _FRAME_SECONDS = 1 / 120  # The shortest; the screen's refresh rate usually sets
 _WAITING_SECONDS = 0.02  # Between looks at work in the background.
 _BUSY_FRAME_SECONDS = 0.25  # Between frames that only show that it goes on.
 _IDLE_SECONDS = 0.4  # Between looks at the open files.
+# A frame gives up Python's lock hundreds of times. At the usual 5 ms each, busy threads would stall it.
+_SWITCH_SECONDS = 0.0002
 _LONGEST_STEP = 0.5  # Seconds. After a stall, playback goes on from where it was.
 
 
@@ -36,6 +39,8 @@ def run_loop(window: Any, context: moderngl.Context, session: Session, *, panels
         window.push_handlers(on_close=loop.quit, on_file_drop=loop.drop)
         stack.callback(pyglet.clock.unschedule, loop.tick)
         stack.callback(window.switch_to)
+        stack.callback(sys.setswitchinterval, sys.getswitchinterval())
+        sys.setswitchinterval(_SWITCH_SECONDS)
         loop.wake()
         pyglet.app.run(None)
 

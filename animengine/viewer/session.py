@@ -185,7 +185,7 @@ class Session:
         settings = show.settings
         key = (size, len(settings.skinning), captions.clearance(show, 1.0), settings.view, settings.turntable)
         if self._fitted is None or self._fitted[0] != key:
-            unzoomed = Show(show.actors, settings.replace(zoom=1.0))
+            unzoomed = Show(show.actors, settings.replace(zoom=1.0), like=show)
             self._fitted = key, pictures.lay_out(unzoomed, self._points, size, scale=1.0)
         layout = self._fitted[1]
         moved = replace(framing.angled(show), distance=layout.framing.distance / settings.zoom)
@@ -259,7 +259,7 @@ class Session:
     def _adopt(self, ready: Show) -> None:
         """Shows the actors of `ready`, with all the quick settings as they now are."""
         old = self.show
-        self.show = show = Show(ready.actors, self.settings.replace(**_slow_part(ready.settings)))
+        self.show = show = Show(ready.actors, self.settings.replace(**_slow_part(ready.settings)), like=ready)
         self.time = min(max(self.time, 0.0), show.duration)
         if old is None or _subject(old) != _subject(show):
             self._frame(show)

@@ -14,7 +14,7 @@ from animengine.viewer.panels import theme, widgets
 
 _MESSAGE_COLORS = {"note": theme.TEXT, "warning": theme.ACCENT, "error": theme.ERROR}
 _MESSAGE_WIDTH = 520.0
-_KEY_COLUMN, _KEY_WIDTH = 330.0, 132.0
+_KEY_COLUMN, _KEY_WIDTH = 336.0, 138.0
 _DIALOG_SIZE = (620.0, 440.0)
 
 
@@ -46,7 +46,7 @@ def draw_status(desk: Desk, view: Box) -> None:
 def draw_keys(desk: Desk) -> None:
     width, height = imgui.get_io().display_size
     groups = {
-        title: {", ".join(each.actions): each.help for each in group}
+        title: {"   ".join(each.actions): each.help for each in group}
         for title, group in keys.BINDINGS.items()
     } | {"Mouse": keys.MOUSE}
     columns = min(max(int((width - 50) // _KEY_COLUMN), 1), 3)
@@ -66,7 +66,7 @@ def draw_keys(desk: Desk) -> None:
 def _key_group(title: str, rows: Mapping[str, str]) -> None:
     widgets.text(title, theme.FAINT)
     for names, help in rows.items():
-        widgets.text(names.replace(", Shift+", ", "), theme.ACCENT)
+        widgets.text(names.replace(" Shift+", " "), theme.ACCENT)
         imgui.same_line(_KEY_WIDTH)
         widgets.text(help)
     imgui.dummy((0, 6))

@@ -15,7 +15,7 @@ from animengine.viewer import joints
 from animengine.viewer.desk import Desk
 from animengine.viewer.panels import theme, widgets
 
-_DETAILS_HEIGHT = 352.0
+_DETAILS_HEIGHT = 374.0
 _LEAST_TREE_HEIGHT = 100.0
 _PLOT_HEIGHT = 52.0
 _INDENT, _DEEPEST = 11.0, 8

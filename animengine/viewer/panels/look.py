@@ -46,11 +46,11 @@ def draw(session: Session) -> None:
     _switches(session, ("follow", "follow_joint", "turntable"))
 
     widgets.heading("File")
-    up = unit = "detect"
+    up = unit = "auto"
     if session.show is not None:
         placement = session.show.stages[session.index].placement
-        up = up if session.show.settings.up else f"{placement.up} (found)"
-        unit = unit if session.show.settings.unit else f"{placement.unit_name} (found)"
+        up = up if session.show.settings.up else f"auto: {placement.up}"
+        unit = unit if session.show.settings.unit else f"auto: {placement.unit_name}"
     widgets.choice(session, "Up", "up", {None: up} | {axis: axis for axis in AXES})
     widgets.choice(session, "Unit", "unit", {None: unit} | {size: name for name, size in UNITS.items()})
 
@@ -71,10 +71,10 @@ def _skinning(session: Session) -> None:
     names = {None: "none"} | {name: name for name in HEAT_MAPS}
     widgets.choice(session, "Heat map", "heatmap", names)
     heatmap = session.settings.heatmap
+    if heatmap is not None:
+        widgets.tip(HEAT_MAPS[heatmap].summary, "C")
     if heatmap == "weights" and session.settings.joint is None:
         widgets.text("Click a joint to see its weights.", theme.ACCENT, wrap=True)
-    elif heatmap is not None:
-        widgets.text(HEAT_MAPS[heatmap].summary, theme.FAINT, wrap=True)
 
 
 def _switches(session: Session, names: Sequence[str]) -> None:

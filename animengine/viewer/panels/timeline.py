@@ -52,10 +52,10 @@ class Timeline:
             y = _SCALE_HEIGHT + 8 * lane
             pen.text(-_INSET, y + 4 * lane, letter, 9, color)
             for first, last in contacts:
-                x = max(first * points, 0)
-                pen.box(x, y, max(min(last * points, width) - x, 1), 5, color, 2)
-        for x in (start - 5, end):
-            pen.box(x, _SCALE_HEIGHT - 3, 5, _HEIGHT - _SCALE_HEIGHT + 3, theme.TEXT, 2)
+                down = max(first * points, 0)
+                pen.box(down, y, max(min(last * points, width) - down, 1), 5, color, 2)
+        for edge in (start - 5, end):
+            pen.box(edge, _SCALE_HEIGHT - 3, 5, _HEIGHT - _SCALE_HEIGHT + 3, theme.TEXT, 2)
         now = self._session.time * points
         pen.box(now - 1, 0, 2, _HEIGHT, theme.ACCENT)
         tip = (left + now - 6, top - 2), (left + now + 6, top - 2), (left + now, top + 6)
