@@ -24,6 +24,9 @@ if TYPE_CHECKING:
     from animengine.runtime.animator import Animator
     from animengine.runtime.crowd import Crowd
     from animengine.runtime.cycles import make_cycle
+    from animengine.runtime.following import PathFollower
+    from animengine.runtime.keying import key_clip
+    from animengine.runtime.matching import MotionMatcher
     from animengine.skinning.character import Character
     from animengine.skinning.material import Material
     from animengine.skinning.mesh import Mesh
@@ -42,6 +45,8 @@ __all__ = [
     "FormatWarning",
     "Material",
     "Mesh",
+    "MotionMatcher",
+    "PathFollower",
     "Pose",
     "Renderer",
     "Scene",
@@ -52,6 +57,7 @@ __all__ = [
     "builtin_character",
     "compare",
     "edit",
+    "key_clip",
     "load",
     "make_cycle",
     "math",
@@ -74,6 +80,8 @@ _HOMES = {
     "Crowd": "runtime.crowd",
     "Material": "skinning.material",
     "Mesh": "skinning.mesh",
+    "MotionMatcher": "runtime.matching",
+    "PathFollower": "runtime.following",
     "Pose": "animation.pose",
     "Renderer": "rendering.renderer",
     "Scene": "rendering.scene",
@@ -82,6 +90,7 @@ _HOMES = {
     "add_body": "rigging.body",
     "builtin_character": "workflows.builtin",
     "compare": "report.compare",
+    "key_clip": "runtime.keying",
     "load": "formats.loading",
     "make_cycle": "runtime.cycles",
     "play": "viewer.window",
