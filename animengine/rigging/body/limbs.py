@@ -86,7 +86,8 @@ def add_leg(sculpture: Sculpture, stance: Stance, joints: Mapping[str, int], hip
     points = stance.points[[top, middle, end]]
     along, chain = unit(points[2] - points[0], -UP), stance.path(top, end)
     profile = np.array(_LEG)
-    profile[:, 3] += max(_NARROWEST_HIP - sign * points[0, 0], -0.018) * np.clip(1 - profile[:, 0], 0, 1)
+    shift = max(_NARROWEST_HIP - sign * points[0, 0], -0.018)
+    profile[:, 3] += shift * np.interp(profile[:, 0], [0.4, 1.3] if shift > 0 else [0, 1], [1, 0])
     groin = Cut(top, points[0], unit(np.array([0.55 * sign, -1, 0.2])))
     flesh = Flesh(hips, 0.04, [groin, *cuts_along(chain[1:], stance.points, along)])
     kneecap = blob(points[1] + 0.036 * FORWARD + 0.008 * UP, (0.023, 0.032, 0.018), blend=0.022)

@@ -93,6 +93,13 @@ def test_a_squat_with_the_arms_down_keeps_the_volume_and_tears_nothing(method):
     assert (after.edges_unique_length / before.edges_unique_length).max() < 4.5
 
 
+def test_thighs_on_hips_that_nearly_meet_do_not_web():
+    character = ae.add_body(Figure(hip_width=0.02).character())
+    assert_sound(character)
+    crotch = character.bind_pose.world_positions()[0] - 0.06 * Y - np.outer(np.linspace(0.15, 0.8, 14), Y)
+    assert not inside(character, crotch).any()
+
+
 def test_bone_lengths_come_from_the_clip():
     figure = Figure()
     poses = figure.walking().frames()
