@@ -58,7 +58,8 @@ def borrowed(context: moderngl.Context) -> Iterator[Viewport]:
     try:
         yield left, bottom, width, height
     finally:
-        if framebuffer is not None and own_viewport is not None:
+        # The framebuffer may have been one of our own, and released since.
+        if framebuffer and own_viewport and not isinstance(framebuffer.mglo, moderngl.InvalidObject):
             framebuffer.viewport = own_viewport
             framebuffer.use()
         gl.glViewport(left, bottom, width, height)

@@ -151,6 +151,14 @@ def test_two_renderers_do_not_disturb_each_other(renderer):
         picture(other, character)
 
 
+def test_images_may_change_size(renderer):
+    with ae.Renderer() as fresh:
+        for side in (32, 32, 48, 16):
+            image = fresh.image(ae.Scene(floor=False, background=(1, 0, 0)), FRONT, size=(side, 8))
+            assert image.shape == (8, side, 4)
+            assert (image == (255, 0, 0, 255)).all()
+
+
 def test_a_mesh_that_is_gone_leaves_the_gpu(renderer):
     character = square()
     picture(renderer, character)
