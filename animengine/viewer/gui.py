@@ -39,11 +39,15 @@ _BY_SYMBOL = {getattr(key, theirs): getattr(imgui.Key, ours) for theirs, ours in
     key.NUM_ADD: imgui.Key.equal,
     key.PLUS: imgui.Key.equal,
     key.NUM_SUBTRACT: imgui.Key.minus,
+}
+_MODIFIERS = {
     **dict.fromkeys((key.LCTRL, key.RCTRL), imgui.Key.mod_ctrl),
     **dict.fromkeys((key.LSHIFT, key.RSHIFT), imgui.Key.mod_shift),
     **dict.fromkeys((key.LALT, key.RALT), imgui.Key.mod_alt),
     **dict.fromkeys((key.LCOMMAND, key.RCOMMAND), imgui.Key.mod_super),
 }
+_BY_SYMBOL |= _MODIFIERS
+_SPARE_KEY = imgui.Key.f24
 _BUTTONS = {mouse.LEFT: 0, mouse.RIGHT: 1, mouse.MIDDLE: 2}
 _NOWHERE = -imgui.FLT_MAX
 
@@ -169,6 +173,11 @@ class Gui:
             self._io.add_mouse_source_event(imgui.MouseSource.mouse)
 
     def _key(self, symbol: int, down: bool) -> None:
+        if symbol in _MODIFIERS:
+            # imgui ends a frame's input at a key's second change. Without that, a quick Ctrl+O in a slow
+            # window would come in together with the release of Ctrl, as a plain O.
+            self._io.add_key_event(_SPARE_KEY, True)
+            self._io.add_key_event(_SPARE_KEY, False)
         if symbol in _BY_SYMBOL:
             self._io.add_key_event(_BY_SYMBOL[symbol], down)
             self._wake()

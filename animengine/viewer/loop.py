@@ -26,6 +26,7 @@ _BUSY_FRAME_SECONDS = 0.25  # Between frames that only show that it goes on.
 _IDLE_SECONDS = 0.4  # Between looks at the open files.
 # A frame gives up Python's lock hundreds of times. At the usual 5 ms each, busy threads would stall it.
 _SWITCH_SECONDS = 0.0002
+_SETTLING_FRAMES = 3  # imgui sizes and scrolls its windows by what the frame before held.
 _LONGEST_STEP = 0.5  # Seconds. After a stall, playback goes on from where it was.
 
 
@@ -55,7 +56,7 @@ class _Loop:
         self._asleep, self._was_moving = True, False
 
     def wake(self) -> None:
-        self._frames_due = 2  # A panel shows what a click has changed only in the frame after.
+        self._frames_due = _SETTLING_FRAMES
         if self._asleep:
             self._asleep = False
             pyglet.clock.unschedule(self.tick)
@@ -78,7 +79,7 @@ class _Loop:
             session.library.reload_changed()
         exported = desk.exports.poll()
         if session.poll() or (exported and not desk.exports.busy):
-            self._frames_due = 2
+            self._frames_due = _SETTLING_FRAMES
         working = session.busy or desk.exports.busy
         moving = session.moving and desk.exports.progress is None  # A film gets the GPU to itself.
         if moving or self._frames_due or (working and now - self._drawn > _BUSY_FRAME_SECONDS):
@@ -105,7 +106,7 @@ class _Loop:
             self._obey_keys()
             self._screen.draw(self.gui.scale)
         if self.gui.had_input:
-            self._frames_due = 2
+            self._frames_due = _SETTLING_FRAMES
         self._window.flip()
         if (title := printable(session.title)) != self._window.caption:
             self._window.set_caption(title)

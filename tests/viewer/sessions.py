@@ -7,7 +7,7 @@ from animengine.rendering.settings import Settings
 from animengine.viewer.session import Session
 
 
-def wait_until(condition, what="the condition", seconds=180):
+def wait_until(condition, what="the condition", seconds=120):
     """The limit is only there to end a test that has failed, however slow the machine."""
     deadline = time.monotonic() + seconds
     while not (result := condition()):
