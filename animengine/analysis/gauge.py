@@ -134,7 +134,8 @@ class Gauge:
         usual = self._latest  # Every method asks for the same one in turn.
         if usual.key != key:
             points = self.mesh.morphed(pose.morph_weights)[0][self.mesh.welded.kept].astype(np.float64)
-            kernels.stretch_in_place(points, self.joints, self.weights, palette)
+            if palette.shape[1] > RIGID_TEXELS:
+                kernels.stretch_in_place(points, self.joints, self.weights, palette)
             usual = self._latest = Usual(points, self, key)
         return usual
 
@@ -208,8 +209,8 @@ class Reading:
                 values = np.sqrt(changes / np.where(usual.is_judged, totals, np.inf))
             case "creasing":
                 vectors = shape.vectors * self._has_normal[:, None]
-                totals = total_mean_curvature(shape.points, vectors, self.gauge.hinges)
-                curvature = totals / np.maximum(shape.areas, _MOST_CRUSHED * usual.divisors)
+                folds = total_mean_curvature(shape.points, vectors, self.gauge.hinges)
+                curvature = folds / np.maximum(shape.areas, _MOST_CRUSHED * usual.divisors)
                 values = np.abs(curvature - usual.curvature) * (CREASE_RADIUS * usual.size)
             case "flipped":
                 values = np.zeros(len(shape.points))

@@ -4,7 +4,17 @@ import math
 
 from animengine._arrays import Bools, Floats, Ints
 from animengine._compile import inline, kernel
-from animengine.animation.scalar import Vec, conjugate, cross, mix_vecs, put_vec, quat_at, rotate, vec_at
+from animengine.animation.scalar import (
+    Vec,
+    conjugate,
+    cross,
+    inner,
+    mix_vecs,
+    put_vec,
+    quat_at,
+    rotate,
+    vec_at,
+)
 from animengine.skinning import matrix3
 from animengine.skinning.blending import stretch_vertex, translation_of
 from animengine.skinning.palette import RIGID_TEXELS, affine_at
@@ -19,17 +29,18 @@ def _between(start: Vec, end: Vec) -> Vec:
 
 @inline
 def _length(v: Vec) -> float:
-    return math.sqrt(matrix3.inner(v, v))
+    return math.sqrt(inner(v, v))
 
 
 @inline
 def _nearest_on(bone: Vec, point: Vec) -> Vec:
-    along = matrix3.inner(point, bone) / (matrix3.inner(bone, bone) + 1e-300)
+    along = inner(point, bone) / (inner(bone, bone) + 1e-300)
     return mix_vecs(bone, min(max(along, 0.0), 1.0), bone, 0.0)
 
 
 @kernel
 def stretch_in_place(points: Floats, joints: Ints, weights: Floats, palette: Floats) -> None:
+    """The palette must have stretches."""
     for vertex in range(len(points)):
         point = vec_at(points[vertex], 0)
         put_vec(points[vertex], 0, stretch_vertex(palette, joints[vertex], weights[vertex], point, point)[0])
@@ -100,5 +111,5 @@ def find_flipped(
                 if weights[vertex, slot] == 0.0:
                     break
                 turned = rotate(quat_at(palette[joints[vertex, slot], 0], 0), before)
-                agreement += weights[vertex, slot] / 3.0 * matrix3.inner(turned, now)
+                agreement += weights[vertex, slot] / 3.0 * inner(turned, now)
         out[face] = agreement < _CLEARLY_BACKWARDS * _length(now) * _length(before)

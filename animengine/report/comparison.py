@@ -16,7 +16,16 @@ from animengine.analysis.sweep import PATCH, Measured, Progress, Series
 from animengine.analysis.table import METRICS
 from animengine.animation.clip import Clip
 from animengine.errors import unknown_name
-from animengine.report.result import COLORS, JSON_VERSION, Result, counted, duration, numbers, write_text
+from animengine.report.result import (
+    COLORS,
+    JSON_VERSION,
+    Result,
+    counted,
+    duration,
+    numbers,
+    subject_of,
+    write_text,
+)
 from animengine.report.suffixes import SKINNING_SUFFIXES, report_suffix
 from animengine.report.tables import Cell, Table, aligned, best_of, paragraphs
 from animengine.skinning.table import METHODS
@@ -103,8 +112,9 @@ class Comparison(Result):
             from animengine.rendering.film import render
 
             # The tubes show what happens by their stripes, and a bend is plainest from straight ahead.
+            # The camera fits the linear skin, which the others outgrow.
             telling = list(highlights(self._scene).values())
-            look: dict[str, Any] = {"yaw": 0.0} if telling else {"heatmap": "thickness"}
+            look: dict[str, Any] = {"yaw": 0.0, "zoom": 0.85} if telling else {"heatmap": "thickness"}
             if suffix == ".png" and "sheet" not in settings:
                 look["time"] = telling[-1] if telling else float(self.times[self._moment(self._rivals).row])
             shown = self.character.replace(clips=[self.clip])
@@ -113,7 +123,7 @@ class Comparison(Result):
 
     @property
     def title(self) -> str:
-        return f"Skinning compared: {self.character.name}, {self.clip.name}"
+        return f"Skinning compared: {subject_of(self.character.name, self.clip.name)}"
 
     @property
     def notes(self) -> list[str]:

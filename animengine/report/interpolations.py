@@ -11,7 +11,7 @@ from animengine.animation.clip import Clip
 from animengine.animation.interpolation import INTERPOLATIONS
 from animengine.formats.atomic import atomic_path
 from animengine.report import charts, markup
-from animengine.report.result import COLORS, JSON_VERSION, Result, counted, numbers, write_text
+from animengine.report.result import COLORS, JSON_VERSION, Result, counted, numbers, subject_of, write_text
 from animengine.report.suffixes import INTERPOLATION_SUFFIXES, report_suffix
 from animengine.report.tables import Cell, Table, aligned, best_of, paragraphs
 from animengine.rigging.placement import Placement
@@ -35,7 +35,7 @@ class InterpolationComparison(Result):
 
     @property
     def title(self) -> str:
-        return f"Interpolation compared: {self._name}, {self.clip.name}"
+        return f"Interpolation compared: {subject_of(self._name, self.clip.name)}"
 
     @property
     def notes(self) -> list[str]:

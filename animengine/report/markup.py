@@ -47,7 +47,8 @@ def table_with_notes(table: Table, notes: Sequence[str]) -> str:
 
 
 def scrolling(table: Table) -> str:
-    return f'<div class="card scroll" tabindex="0">{html_table(table)}</div>'
+    style = f"--columns:{len(table.head) - 1}"
+    return f'<div class="card scroll" tabindex="0" style="{style}">{html_table(table)}</div>'
 
 
 def image(data: bytes, kind: str, description: str) -> str:

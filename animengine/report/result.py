@@ -57,6 +57,10 @@ def numbers(values: Floats) -> list[float]:
     return [float(f"{value:.6g}") for value in np.asarray(values).tolist()]
 
 
+def subject_of(character: str, clip: str) -> str:
+    return character if character == clip else f"{character}, {clip}"  # A BVH file names both.
+
+
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 

@@ -21,7 +21,9 @@ _MOST_JOINTS = 12  # In each table of joints.
 
 def skinning_page(result: Comparison, progress: Progress | None) -> str:
     with Renderer() as renderer:
-        page = _Page(result, Studio(renderer, result._gauge, result.clip, result.against))
+        page = _Page(
+            result, Studio(renderer, result._gauge, result.clip, result.against, len(result.methods))
+        )
         plan = page.plan()
         total, done = sum(map(len, plan.values())), 0
         sections = []
@@ -90,7 +92,7 @@ class _Page:
             if worst.frame is None:  # Its own worst is only rounding, so show it where the others fail.
                 moment, caption, note = self.result._moment(self.result.methods), "no collapse or bulge", ""
             close = self._close_up(moment, method)
-            view = self.studio.whole(close.time, [method], yaw=close.camera.yaw)
+            view = self.studio.whole(close.time, [method], circled=close.camera if note else None)
             panes.append(self._pane(view, method, "thickness", caption, note))
         shown = HEAT_MAPS["thickness"]
         return markup.strip(shown.title, shown.summary, panes, heat_legend(shown.name))
@@ -174,7 +176,10 @@ class _Page:
         description = f"{METHODS[method].title} at {view.time:.2f} s" + (
             f", by {heat_map}" if heat_map else ""
         )
-        picture = markup.image(self.studio.picture(view, method, heat_map), "jpeg", description)
+        striped = bool(highlights(self.result._scene))
+        picture = markup.image(
+            self.studio.picture(view, method, heat_map, plain=not striped), "jpeg", description
+        )
         return markup.pane(picture, method, METHOD_COLORS[method], caption, note)
 
     def _value(self, method: str, moment: Moment) -> str:

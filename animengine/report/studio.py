@@ -1,5 +1,6 @@
 """Takes the report's pictures."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from io import BytesIO
@@ -22,7 +23,10 @@ from animengine.report.views import close_up
 from animengine.rigging.placement import detect_placement
 from animengine.skinning.methods import skin
 
-_PIXELS = 420  # A pane is about half as wide on the page, so it is sharp on a dense screen.
+_ROW_PIXELS = 2100  # Across all the methods. A row is about half as wide on the page, so it stays sharp.
+_PANE_PIXELS = (420, 640)
+_CLAY = (0.87, 0.70, 0.56)
+_RING = (0.20, 0.23, 0.29)
 _BACKDROP = (0.24, 0.28, 0.35)  # Dark, so that the pale skin of a heat map has an outline.
 _LIT_YAW = 0.0
 _LIMB_RADII = 3.0  # How far a close-up reaches from its joint.
@@ -33,18 +37,22 @@ class View(NamedTuple):
     time: float
     camera: Camera
     whole: bool  # The figure on its floor, rather than a close-up.
+    circled: Camera | None = None  # A close-up whose place is marked.
 
 
 class Studio:
-    def __init__(self, renderer: Renderer, gauge: Gauge, clip: Clip, against: str) -> None:
+    def __init__(self, renderer: Renderer, gauge: Gauge, clip: Clip, against: str, panes: int) -> None:
         self._renderer, self._gauge, self._against = renderer, gauge, against
+        self._pixels = int(np.clip(_ROW_PIXELS // panes, *_PANE_PIXELS))
         character = gauge.character
         self._stage = Stage(character, clip, detect_placement(character.skeleton, character.clips or [clip]))
 
-    def whole(self, time: float, methods: Sequence[str], *, yaw: float = 0.0) -> View:
+    def whole(self, time: float, methods: Sequence[str], *, circled: Camera | None = None) -> View:
         points = np.vstack([self._points(time, method) for method in methods])
-        camera = Camera(yaw=yaw).looking_at((points.min(axis=0) + points.max(axis=0)) / 2)
-        return View(time, camera.fitted(points, 1.0), True)
+        camera = Camera(yaw=circled.yaw if circled else 0.0).looking_at(
+            (points.min(axis=0) + points.max(axis=0)) / 2
+        )
+        return View(time, camera.fitted(points, 1.0), True, circled)
 
     def close_up(self, time: float, joint: int, method: str, metric: str) -> View:
         """Aimed at what `method` does wrong at a joint, and good for any method."""
@@ -72,20 +80,28 @@ class Studio:
         radius = float(np.clip(radius / stage.size, *_CLOSE_UP_LIMITS)) * stage.size
         return View(time, close_up(points, gauge.faces, weights, middle, radius, limbs), False)
 
-    def picture(self, view: View, method: str, heat_map: str | None = None) -> bytes:
+    def picture(self, view: View, method: str, heat_map: str | None, *, plain: bool) -> bytes:
         """A JPEG."""
         stage, pose = self._stage, self._stage.pose(view.time)
         scene = Scene(tile=stage.tile) if view.whole else Scene(floor=False, background=_BACKDROP)
         colors = None
         if heat_map is not None:
             colors = heat_colors(heat_map, self._gauge.heat(heat_map, pose, method, against=self._against))
+        elif plain:  # Paint and textures hide the shape.
+            colors = np.broadcast_to(_CLAY, self._gauge.mesh.positions.shape)
         # The light is fixed, so the figure turns to the camera, rather than the camera going into the shade.
         turn = compose((0.0, 0.0, 0.0), quat.from_axis_angle((0.0, 1.0, 0.0), _LIT_YAW - view.camera.yaw))
         target = transform_points(turn, view.camera.target)
         camera = replace(view.camera, yaw=_LIT_YAW).looking_at(target)
         placed = turn @ stage.transform(view.time)
         scene.add(stage.character, pose, method=method, transform=placed, colors=colors)
-        pixels = self._renderer.image(scene, camera, size=(_PIXELS, _PIXELS))
+        if view.circled is not None:
+            radius = 0.6 * view.circled.distance * math.tan(view.circled.field_of_view / 2)
+            angles = np.linspace(0.0, 2 * np.pi, 49)
+            ring = radius * np.column_stack([np.cos(angles), np.sin(angles)]) @ camera.axes[:2]
+            ring += transform_points(turn, view.circled.target)
+            scene.add_lines(ring[:-1], ring[1:], color=_RING, width=self._pixels / 200, on_top=True)
+        pixels = self._renderer.image(scene, camera, size=(self._pixels, self._pixels))
         buffer = BytesIO()
         Image.fromarray(pixels[..., :3]).save(buffer, "JPEG", quality=85, subsampling=0, optimize=True)
         return buffer.getvalue()

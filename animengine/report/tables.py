@@ -15,7 +15,7 @@ class Cell(NamedTuple):
     text: str
     notes: tuple[str, ...] = ()  # Small print, such as where the value was found.
     best: bool = False
-    bar: float | None = None  # From 0 to 1.
+    bar: float | None = None  # From 0 to 1; a longer one is drawn broken off.
     color: str = ""
 
 
@@ -68,7 +68,8 @@ def html_table(table: Table) -> str:
 def _html_cell(tag: str, cell: Cell) -> str:
     inside = f"<strong>{escape(cell.text)}</strong>" if cell.best else escape(cell.text)
     if cell.bar is not None:
-        inside += f'<span class="bar"><i style="width:{min(cell.bar, 1.0):.0%}"></i></span>'
+        kind = "bar over" if cell.bar > 1.001 else "bar"
+        inside += f'<span class="{kind}"><i style="width:{min(cell.bar, 1.0):.0%}"></i></span>'
     inside += "".join(f'<small style="display:block">{escape(note)}</small>' for note in cell.notes)
     color = f' style="--method:{cell.color}"' if cell.color else ""
     return f"<{tag}{color}>{inside}</{tag[:2]}>"

@@ -4,13 +4,15 @@ import pytest
 from PIL import Image
 
 import animengine as ae
+from animengine.analysis.scenes import scene_character
 from animengine.cli import main
 from tests.report.test_compare import limb
 
 
 @pytest.fixture
 def file(tmp_path):
-    return str(ae.save(limb(), tmp_path / "limb.glb") or tmp_path / "limb.glb")
+    ae.save(limb(), tmp_path / "limb.glb")
+    return str(tmp_path / "limb.glb")
 
 
 def test_json_goes_to_standard_output_and_progress_does_not(file, capsys):
@@ -29,7 +31,7 @@ def test_the_default_is_the_range_of_motion(capsys):
 
 @pytest.mark.usefixtures("renderer")
 def test_a_scene_as_a_picture(tmp_path, capsys):
-    flags = ["--scene", "twist", "--methods", "lbs,dqs", "--frames", "3", "--size", "300x200", "--heatmap", "none"]
+    flags = ["--scene=twist", "--methods=lbs,dqs", "--frames=3", "--size=300x200", "--heatmap=none"]
     assert main(["compare", *flags, "-o", str(tmp_path / "twist.png")]) == 0
     assert "Collapse" in capsys.readouterr().out
     assert Image.open(tmp_path / "twist.png").size == (300, 200)
@@ -54,6 +56,17 @@ def test_onto_measures_the_other_characters_skin(mannequin, tmp_path, capsys):
     data = json.loads(capsys.readouterr().out)
     assert data["clip"] == "wave"
     assert data["methods"]["lbs"]["collapse"]["worst"]["joint"].startswith("rig:")
+
+
+def test_reweight_smooths_rigid_weights(tmp_path, capsys):
+    made = scene_character("bend")
+    rigid = made.mesh.replace(joints=made.mesh.joints[:, :1], weights=made.mesh.weights[:, :1])
+    file, stretches = tmp_path / "rigid.glb", []
+    ae.save(made.replace(mesh=rigid), file)
+    for flags in [], ["--reweight"]:
+        assert main(["compare", str(file), "--json", "--methods=lbs", "--frames=3", *flags]) == 0
+        stretches.append(json.loads(capsys.readouterr().out)["methods"]["lbs"]["stretch"]["worst"]["value"])
+    assert stretches[1] < stretches[0] / 3
 
 
 @pytest.mark.parametrize(
