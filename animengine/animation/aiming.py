@@ -8,15 +8,11 @@ from numpy.typing import ArrayLike
 
 from animengine._arrays import Floats
 from animengine.animation.blending import mix
+from animengine.animation.fabrik import solve_chains
 from animengine.animation.pose import Pose
 from animengine.animation.skeleton import Skeleton
 from animengine.math import quat
 from animengine.math._vectors import cross, direction, dot, floats, length
-
-_CLOSE_ENOUGH = 1e-5  # Of a chain's length.
-_FIRST_BOW = (
-    0.25  # How far a straight chain is bowed before it is solved, for each length that it is to lose.
-)
 
 
 def look_at(
@@ -60,7 +56,7 @@ def look_at(
         first = gaze if first is None else first
         wanted, distance = direction(goal - world[..., eye, :3, 3])
         wanted = _within(np.where(distance > 0, wanted, first), first, limit)
-        _turn(solved, world, turning, quat.to_rotvec(_aim(gaze, wanted, level)) / len(turning))
+        _turn(solved, world, turning, quat.to_rotvec(_aim(gaze, wanted, level))[..., None, :] / len(turning))
     return _weighted(pose, solved, weight)
 
 
@@ -71,48 +67,22 @@ def chain_ik(
     target: ArrayLike,
     *,
     weight: ArrayLike = 1.0,
-    iterations: int = 32,
+    iterations: int = 100,
 ) -> Pose:
     """`pose` with the joints from `first` down to `end` turned so that `end` is at `target` (..., 3).
 
-    For tails, tentacles and spines; it knows no joint limits. Solved by FABRIK (Aristidou and Lasenby, 2011).
+    For tails, tentacles and spines; it knows no joint limits. Solved by FABRIK.
     The chain points straight at a target that is out of reach.
     """
     chain = _path(pose.skeleton, pose.skeleton.index(first), pose.skeleton.index(end))
     goal, solved = _goal_and_copy(pose, target)
-    points = _fabrik(np.moveaxis(solved.world_positions()[..., chain, :], -2, 0), goal, iterations)
-    for (joint, child), point in zip(pairwise(chain), points[1:], strict=True):
-        world = solved.world_matrices()
-        here = world[..., joint, :3, 3]
-        bone = world[..., child, :3, 3] - here
-        _turn(solved, world, [joint], quat.to_rotvec(quat.between(bone, point - here)))
+    world = solved.world_matrices()
+    points = np.ascontiguousarray(world[..., :3, 3][..., chain, :]).reshape(-1, len(chain), 3)
+    goals = np.array(np.broadcast_to(goal, (*solved.shape, 3)), dtype=np.float64, order="C").reshape(-1, 3)
+    turns = np.empty((len(points), len(chain) - 1, 4))
+    solve_chains(points, goals, int(iterations), turns)
+    _turn(solved, world, chain[:-1], quat.to_rotvec(turns).reshape(*solved.shape, len(chain) - 1, 3))
     return _weighted(pose, solved, weight)
-
-
-def _fabrik(start: Floats, goal: Floats, iterations: int) -> Floats:
-    """`start` is (joints, ..., 3), as is the result."""
-    bones = length(np.diff(start, axis=0))
-    along = np.concatenate([np.zeros_like(bones[:1]), np.cumsum(bones, axis=0)])
-    full = np.maximum(along[-1], 1e-30)
-    axis, distance = direction(goal - start[0])
-    # A chain that lies along the line to its goal could never leave that line.
-    straight = length(cross(start - start[0], axis)).max(axis=0) < 1e-3 * full
-    side = direction(cross(axis, np.eye(3)[np.abs(axis).argmin(axis=-1)]))[0]
-    spare = np.where(length(start[-1] - goal) > _CLOSE_ENOUGH * full, np.maximum(full - distance, 0), 0)
-    points = start + straight * _FIRST_BOW * np.sqrt(spare * full) * np.sin(np.pi * along / full) * side
-    for _ in range(iterations):
-        # A pose that is solved is left alone, so that its result does not depend on the rest of the batch.
-        unsolved = (length(points[-1] - goal) > _CLOSE_ENOUGH * full) & (distance < full)
-        if not unsolved.any():
-            break
-        moved = points.copy()
-        moved[-1] = goal
-        for n in range(len(bones) - 1, 0, -1):
-            moved[n] = moved[n + 1] + bones[n] * direction(moved[n] - moved[n + 1])[0]
-        for n in range(len(bones)):
-            moved[n + 1] = moved[n] + bones[n] * direction(moved[n + 1] - moved[n])[0]
-        points = np.where(unsolved, moved, points)
-    return np.asarray(np.where(distance < full, points, start[0] + along * axis))
 
 
 def _path(skeleton: Skeleton, top: int, bottom: int) -> list[int]:
@@ -144,11 +114,11 @@ def _inward(matrix: Floats, vector: Floats) -> Floats:
 
 
 def _turn(pose: Pose, world: Floats, joints: list[int], rotvec: Floats) -> None:
-    """Turns each joint by a rotation vector (..., 3) in the world, in place."""
+    """Turns each joint by its rotation vector (..., joints, 3) in the world, in place."""
     parents = pose.skeleton.parents[joints]
     above = np.where((parents >= 0)[:, None, None], world[..., parents, :3, :3], np.eye(3))
     handed = np.sign(np.linalg.det(above))[..., None]  # Under a mirror, a turn goes the other way.
-    local = direction(_inward(above, rotvec[..., None, :]))[0] * handed * length(rotvec)[..., None, :]
+    local = direction(_inward(above, rotvec))[0] * handed * length(rotvec)
     pose.rotations[..., joints, :] = quat.multiply(quat.from_rotvec(local), pose.rotations[..., joints, :])
 
 

@@ -28,7 +28,7 @@ from animengine.runtime.root_motion import chord
 from animengine.runtime.springs import Spring
 from animengine.skinning.character import Character
 
-_TICK = 1 / 240  # Seconds. An update is cut into steps of at most this, so the frame rate changes nothing.
+_TICK = 1 / 120  # Seconds. An update is cut into steps of at most this, whatever the frame rate.
 _CLIMB_HALF_LIFE = 0.09  # Seconds, of the body's way up or down a step.
 _TELEPORT = 1.0  # Heights. Moved further than this by the game, feet and springs start afresh.
 
@@ -199,6 +199,10 @@ class Animator(Layer):
         if self._shown is None:
             self._shown, self._unshown = self._finished(self._layers[-1]._pose(0.0), self._unshown), 0.0
         return self._shown
+
+    def joint(self, name: str) -> int:
+        """The index of a joint, by its own name or by that of a humanoid's part, such as "right_hand"."""
+        return self._body.joint(name)
 
     def attachment(self, joint: str | int, *, own_axes: bool = False) -> Floats:
         """(4, 4) that places a prop, modelled in metres, at a joint.

@@ -16,12 +16,15 @@ from animengine.animation.pose import Pose
 from animengine.animation.skeleton import AXES
 from animengine.errors import unknown_name
 from animengine.math.transform import transform_points
+from animengine.rigging.contacts import measure_feet
 from animengine.rigging.humanoid import Humanoid, NotHumanoidError, find_humanoid
 from animengine.rigging.placement import detect_placement
 from animengine.rigging.retarget import humanoid_of, retarget
+from animengine.skinning.bounds import outline
 from animengine.skinning.character import Character
 
 _SURVEYED_CLIPS = 8  # Enough to show how the joints bend.
+_ALONG_AN_AXIS = math.cos(math.radians(20))
 _LOW = 0.15  # Of the height. A creature's feet are this near to its lowest point.
 
 
@@ -41,17 +44,25 @@ class Body:
                 np.array(placement.forward),
                 placement.height,
             )
+            if np.abs(self.forward).max() > _ALONG_AN_AXIS:  # It only has its head turned.
+                self.forward = np.round(self.forward)
             self.standing = character.clips[0].sample(0.0) if character.clips else self.skeleton.rest
         else:
             self.up, self.forward, size = self.humanoid.up, self.humanoid.forward, self.humanoid.height
             self.standing = self.humanoid.t_pose
-        self.unit = placement.unit if height is None else height / size  # Metres for each of the file's.
+        self.unit = placement.unit if height is None else height / (self._stature() or size)  # In metres.
         self.height = size * self.unit
         self.axes = np.array(
             [np.cross(self.up, self.forward), self.up, self.forward]
         )  # Body space's, as rows.
         self.matrix = np.eye(4)  # From the file's space to body space.
         self.matrix[:3, :3] = self.unit * self.axes
+
+    def _stature(self) -> float:
+        """From the lowest point to the highest, in the file's units. Only a mesh shows a large head."""
+        if (mesh := self.character.mesh) is not None:
+            return float(np.ptp(outline(mesh, self.standing) @ self.up))
+        return 0.0 if self.humanoid else float(np.ptp(self.standing.world_positions() @ self.up))
 
     def transform(self, position: Floats, heading: float) -> Floats:
         """(4, 4) from the file's space to the world."""
@@ -62,6 +73,14 @@ class Body:
     def positions(self, poses: Pose) -> Floats:
         """(..., joints, 3) in body space."""
         return transform_points(self.matrix, poses.world_positions())
+
+    def floor(self, poses: Pose) -> float:
+        """The height in body space that the soles, or a creature's lowest joint, come down to."""
+        if self.humanoid is None:
+            lowest = self.positions(poses)[..., 1].min(axis=1)
+        else:
+            lowest = measure_feet(self.humanoid, poses).heights.min(axis=(1, 2)) * self.unit
+        return float(np.quantile(lowest, 0.2))
 
     def joint(self, name: str | int) -> int:
         """A joint's index, from its own name or from that of a humanoid's part, such as "right_hand"."""

@@ -7,7 +7,6 @@ import numpy as np
 from animengine._arrays import Floats
 from animengine.animation.clip import Clip
 from animengine.animation.pose import Pose
-from animengine.rigging.contacts import find_footing
 from animengine.runtime.body import Body
 from animengine.runtime.inertia import difference, shifted
 from animengine.runtime.root_motion import Path, carried, hips_path, relative_to, steady_path
@@ -38,9 +37,8 @@ def make_cycle(clip: Clip, *, shortest: float = 0.5, longest: float = 2.5) -> Cl
     body, poses = Body(Character(clip.skeleton, clips=[clip])), clip.frames()
     first, last = _best_stretch(_features(body, poses), fewest, most, clip.frame_time)
     poses = poses[first : last + 1]
-    floor = 0.0 if body.humanoid is None else find_footing(body.humanoid, poses, clip.frame_time).floor
     path = steady_path(hips_path(body, poses))
-    closed = _closed(relative_to(body, poses, path, floor=floor * body.unit), clip.frame_time)
+    closed = _closed(relative_to(body, poses, path, floor=body.floor(poses)), clip.frame_time)
 
     advances, turns = path.steps()
     turns = turns * (abs(turns.sum()) > _BEND)

@@ -15,6 +15,7 @@ from animengine.runtime.ground import Ground, Level, height_at, rise, slope_at
 _TOUCHING = 0.025  # A sole nearer to the floor than this can be planted,
 _LIFTED = 0.08  # and stays so until it is this high.
 _STEP_LIFT = 0.06
+_SKIM = 0.015  # A swinging foot keeps this clear of the floor, though a blend with standing would drag it.
 _TOO_FAR = 0.4  # From where the animation has it, a held foot must step at once,
 _UNTIDY = 0.08  # and from here, when the figure has come to stand.
 _TOO_TWISTED = math.radians(60)
@@ -22,6 +23,8 @@ _UNTIDY_TWIST = math.radians(20)
 # In seconds.
 _RELEASE = 0.28  # For a lifted foot to get back to the animation.
 _LOOK_AHEAD = 0.14  # A swinging foot rises for a step that it would reach in this time.
+_LANDING = 0.04  # Before a contact, for it to come down.
+_SKIM_HALF_LIFE = 0.015
 _LEVEL_HALF_LIFE = 0.035
 _TILT_HALF_LIFE = 0.04
 
@@ -56,6 +59,7 @@ class Foot:
         self._pivots: list[complex] = []  # Where the heel and the ball were put last,
         self._facing = 0.0  # and which way the foot pointed.
         self._contact = 0.0
+        self._skim = self._skim_rate = 0.0
         self._level: Level | None = None
         self._felt: list[complex] = []
 
@@ -75,7 +79,7 @@ class Foot:
         """The ankle's goal and its height, `dt` after the last."""
         if lock:
             self._hold(foot, dt)
-        ankle, height = foot.ankle + self.shift, foot.height - min(*foot.clearances, 0.0)
+        ankle, height = foot.ankle + self.shift, foot.height + max(self._skim - min(foot.clearances), 0.0)
         if self._stepping:
             height += _STEP_LIFT * self._leg * math.sin(math.pi * self._free_for / _RELEASE) ** 2
         if ground is None:
@@ -87,8 +91,13 @@ class Foot:
         return ankle, floor + height * math.hypot(1.0, abs(self.tilt))
 
     def _hold(self, foot: Animated, dt: float) -> None:
+        contact = max(foot.contacts)
+        swings = contact < (-_LANDING if contact > self._contact else 0.0)
+        skim = _SKIM * self._leg * swings
+        offset, self._skim_rate = settle(self._skim - skim, self._skim_rate, _SKIM_HALF_LIFE, dt)
+        self._skim = skim + offset
         near = (_LIFTED if self.planted_for else _TOUCHING) * self._leg
-        down = max(foot.contacts) > 0 and min(foot.clearances) < near
+        down = contact > 0 and min(foot.clearances) < near
         if down and self._pivots and not self._stepping:
             # The foot rolls from the heel to the ball, and the one that bears it stays where it was.
             pivot = int(

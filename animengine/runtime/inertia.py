@@ -3,6 +3,7 @@
 See David Bollo, "Inertialization: High-Performance Animation Transitions in Gears of War", GDC 2018.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,9 @@ from animengine.animation.pose import Pose
 from animengine.math import quat
 from animengine.runtime.easing import die_away
 
-INSTANT = 1e-3  # Seconds over which a pose's velocity is measured.
+Sampler = Callable[[float], Pose]  # The pose so many seconds from now.
+
+_INSTANT = 1e-5  # Seconds over which a pose's velocity is measured.
 
 
 class Inertia(NamedTuple):
@@ -23,11 +26,12 @@ class Inertia(NamedTuple):
     duration: float
 
     @staticmethod
-    def between(old_before: Pose, old: Pose, new: Pose, new_after: Pose, duration: float) -> "Inertia":
-        """`old` is the pose on show, with any earlier inertia in it. Its neighbours are an `INSTANT` away."""
-        old_after = shifted(old, difference(old, old_before))
-        offset = difference(old, new)
-        return Inertia(offset, (difference(old_after, new_after, near=offset) - offset) / INSTANT, duration)
+    def between(old: Sampler, new: Sampler, duration: float) -> "Inertia":
+        """`old` gives the pose on show, with any earlier inertia in it. Only its past is asked for."""
+        (leaving, old_step), (entering, new_step) = _with_step(old, -_INSTANT), _with_step(new, _INSTANT)
+        offset = difference(leaving, entering)
+        later = difference(shifted(leaving, -old_step), shifted(entering, new_step), near=offset)
+        return Inertia(offset, (later - offset) / _INSTANT, duration)
 
     def apply(self, pose: Pose, elapsed: float) -> Pose:
         """`pose` is the new motion's, `elapsed` seconds after the cut."""
@@ -59,6 +63,16 @@ def shifted(base: Pose, offset: Floats) -> Pose:
         base.scales + joints[..., 2, :, :],
         base.morph_weights + offset[..., 9 * len(base.skeleton) :],
     )
+
+
+def _with_step(sample: Sampler, instant: float) -> tuple[Pose, Floats]:
+    """The pose now, and its change over an instant.
+
+    The lesser of two changes is taken, so that a stepped key or a loop's seam is not mistaken for speed.
+    """
+    now, near, far = sample(0.0), sample(instant), sample(2 * instant)
+    first, second = difference(near, now), difference(far, near)
+    return now, np.where(np.abs(first) < np.abs(second), first, second)
 
 
 def _by_joint(offset: Floats, pose: Pose) -> Floats:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from animengine._arrays import Floats
@@ -11,7 +12,7 @@ from animengine.animation.blending import add, mix
 from animengine.animation.pose import Pose
 from animengine.errors import unknown_name
 from animengine.runtime.blend_space import BlendSpace
-from animengine.runtime.inertia import INSTANT, Inertia
+from animengine.runtime.inertia import Inertia
 from animengine.runtime.library import Clips, Library, finite, listed, seconds
 from animengine.runtime.playback import Playback, State
 from animengine.runtime.transitions import CrossFade, Inertialized, Playing, Travel
@@ -152,14 +153,13 @@ class Layer:
         elif fade and old.depth < _MOST_FADES:
             self._now = new, CrossFade(old, new, duration)
         else:
-            before, now, after = (self._pose_below(ahead) for ahead in (-INSTANT, 0.0, INSTANT))
-            poses = (
-                old.pose(-INSTANT, before),
-                old.pose(0.0, now),
-                new.pose(0.0, now),
-                new.pose(INSTANT, after),
+            below = cache(self._pose_below)
+            inertia = Inertia.between(
+                lambda ahead: old.pose(ahead, below(ahead)),
+                lambda ahead: new.pose(ahead, below(ahead)),
+                duration,
             )
-            self._now = new, Inertialized(new, Inertia.between(*poses, duration), self._velocity)
+            self._now = new, Inertialized(new, inertia, self._velocity)
 
     def _find(self, state: str) -> State:
         if state not in self._states:

@@ -15,6 +15,7 @@ from animengine.runtime.root_motion import Points, on_ground, relative_to, root_
 
 FIRMLY = 0.25  # Seconds. A contact's start or end that is further off than this counts as this far off.
 
+_STEPS = ("left_step", "right_step")
 _SHORTEST_STEP = 0.04  # Of the height: how far one foot must get ahead of the other.
 _TRUE_FLOOR = 0.02  # Of the height. A file that says where its floor is, is believed to within this.
 _SAME_TIME = 1e-9  # Seconds. Sums of steps are not exact, and an event is reached when they come this near.
@@ -38,6 +39,8 @@ class Motion:
             belt = complex(on_ground(body.matrix[:3, :3] @ footing.belt))
             if body.skeleton.up is not None and abs(floor) < _TRUE_FLOOR * body.height:
                 floor = 0.0
+        elif body.skeleton.up is None:
+            floor = body.floor(poses)
         self.clip = clip  # On the spot. One that already is keeps its own keys and their interpolation.
         if floor or path.points.any() or path.headings.any():
             poses = relative_to(body, poses, path, floor=floor)
@@ -79,14 +82,17 @@ class Motion:
         return np.asarray((1 - share) * self._contacts[frame] + share * self._contacts[frame + 1])
 
     def footsteps(self) -> list[tuple[float, str]]:
-        """When each foot comes down."""
+        """When each foot comes down. In a gait that is once a step, however its contacts were judged."""
         down = self._contacts.max(axis=2) > 0
-        return [
-            (frame * self._frame_time, f"{side}_step")
-            for column, side in enumerate(("left", "right"))
-            for frame, _ in runs(down[:, column])
-            if frame
-        ]
+        landings = [[frame * self._frame_time for frame, _ in runs(each) if frame] for each in down.T]
+        if not self.has_steps:
+            return [(time, name) for name, times in zip(_STEPS, landings, strict=True) for time in times]
+        found = []
+        for step, (start, end) in enumerate(pairwise(self._marks)):
+            side = (step + 1) % 2
+            waits = [wait for time in landings[side] if (wait := (time - start) % self.length) < end - start]
+            found.append(((start + min(waits, default=(end - start) / 2)) % self.length, _STEPS[side]))
+        return found
 
     def time_at(self, phase: float) -> float:
         step = math.floor(phase)

@@ -81,11 +81,16 @@ class Playback:
 
     def advance(self, dt: float, fired: list[str] | None) -> tuple[complex, float]:
         """A short step. Gives the root's advance and turn, and adds the names of events to `fired`."""
-        state, motions = self.state, self.state.motions
         self.elapsed += dt
-        if not motions:
+        if not self.state.motions:
             return 0j, 0.0
-        self._move_point(dt)
+        self._move_point(dt / 2)  # The weights at the middle of the step stand for all of it.
+        travel = self._move_on(dt, fired)
+        self._move_point(dt / 2)
+        return travel
+
+    def _move_on(self, dt: float, fired: list[str] | None) -> tuple[complex, float]:
+        state, motions = self.state, self.state.motions
         seconds, phase, clock = dt * state.speed(), self._phase, self._clock
         if not seconds:
             return 0j, 0.0

@@ -62,21 +62,24 @@ def hips_path(body: Body, poses: Pose) -> Path:
 
 def root_path(body: Body, poses: Pose, frame_time: float, *, loop: bool) -> Path:
     """The simplest path that stays with the hips: none, a steady line or arc, or else their own, smoothed."""
-    hips = hips_path(body, poses)
-    reach, travel = _SWAY * body.height, hips.points[-1] - hips.points[0]
-    returns = abs(travel) < reach / 2 and abs(hips.headings[-1] - hips.headings[0]) < _AHEAD
-    if (
-        returns
-        and np.abs(hips.points - hips.points[0]).max() < 2 * reach
-        and not (loop and abs(travel) > reach / 20)
-    ):
-        return _standstill(hips, reach)
-    if loop and abs(hips.headings[-1] - hips.headings[0]) < 1.5 * math.pi:
+    hips, reach = hips_path(body, poses), _SWAY * body.height
+    points, headings = hips.points - hips.points[0], hips.headings - hips.headings[0]
+    # A clip that was made at the origin starts as it was made. One captured elsewhere is brought there.
+    made_here = abs(hips.points[0]) < reach
+    made_ahead = made_here and abs(hips.headings[0]) < (_AHEAD if body.skeleton.up is None else _TWIST)
+    start = Path(hips.points[:1] * (not made_here), hips.headings[:1] * (not made_ahead))
+
+    returns = abs(points[-1]) < reach / (20 if loop else 2) and abs(headings[-1]) < _AHEAD
+    if returns and np.abs(points).max() < 2 * reach:
+        return Path(start.points.repeat(len(points)), start.headings.repeat(len(points)))
+    if loop and abs(headings[-1]) < 1.5 * math.pi:
         steady = steady_path(hips)
         strays = np.abs(steady.points - hips.points).max(), np.abs(steady.headings - hips.headings).max()
         if strays[0] < reach and strays[1] < _TWIST:
             return steady
-    return Path(_smoothed(hips.points, frame_time), _smoothed(hips.headings, frame_time))
+    return Path(
+        start.points + _smoothed(points, frame_time), start.headings + _smoothed(headings, frame_time)
+    )
 
 
 def steady_path(hips: Path) -> Path:
@@ -116,15 +119,6 @@ def carried(body: Body, poses: Pose, path: Path, *, rise: float = 0.0) -> Pose:
     return moved
 
 
-def _standstill(hips: Path, reach: float) -> Path:
-    """A clip that was made on the spot stays as it was made. One captured elsewhere is brought there."""
-    point, heading = hips.points[0], float(np.median(hips.headings))
-    made_here = abs(point) < reach
-    facing_ahead = made_here and abs(math.remainder(heading, math.tau)) < _TWIST
-    count = len(hips.points)
-    return Path(np.full(count, 0j if made_here else point), np.full(count, 0.0 if facing_ahead else heading))
-
-
 def _smoothed(values: NDArray[Any], frame_time: float) -> NDArray[Any]:
     """The ends stay where they are, and steady travel stays steady."""
     width = _SMOOTHING / frame_time
@@ -143,6 +137,8 @@ def _hips(body: Body, poses: Pose) -> int:
     if body.humanoid is not None:
         return body.humanoid.joints["hips"]
     trunk = _trunk(body.skeleton)
+    sizes = [body.skeleton.subtree(joint).sum() for joint in trunk]
+    trunk = [joint for joint, size in zip(trunk, sizes, strict=True) if 2 * size > sizes[0]]
     slides = np.ptp(poses.translations[:, trunk], axis=0).any(axis=1)
     ranges = _ranges(body, poses)[trunk] * slides
     return trunk[int(np.argmax(ranges >= 0.5 * ranges.max()))]

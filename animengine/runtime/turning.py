@@ -24,25 +24,11 @@ from animengine.animation.scalar import (
     rotate,
     vec_at,
 )
+from animengine.animation.scalar_vectors import about, between, dot3, minus, unit
 
 _HINGE_TRUST = (
     0.1  # The sine of the bend below which a knee's axis is taken from the rig, not from its bones.
 )
-
-
-@inline
-def _dot(a: Vec, b: Vec) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-
-
-@inline
-def _minus(a: Vec, b: Vec) -> Vec:
-    return mix_vecs(a, 1.0, b, -1.0)
-
-
-@inline
-def _unit(v: Vec) -> Vec:
-    return mix_vecs(v, 1.0 / math.sqrt(_dot(v, v) + 1e-300), v, 0.0)
 
 
 @inline
@@ -51,25 +37,12 @@ def _column(matrix: Floats, column: int) -> Vec:
 
 
 @inline
-def _about(axis: Vec, angle: float) -> Quat:
-    sine = math.sin(angle / 2)
-    return normalize((math.cos(angle / 2), sine * axis[0], sine * axis[1], sine * axis[2]))
-
-
-@inline
-def _between(a: Vec, b: Vec, limit: float) -> Quat:
-    """From the direction of `a` towards that of `b`, by at most `limit`."""
-    axis = cross(a, b)
-    return _about(_unit(axis), min(math.atan2(math.sqrt(_dot(axis, axis)), _dot(a, b)), limit))
-
-
-@inline
 def _turn(parent: Floats, rotation: Floats, turn: Quat) -> None:
     """Adds a turn in the world to a joint's `rotation`. `parent` is the matrix of the joint above."""
     x, y, z = _column(parent, 0), _column(parent, 1), _column(parent, 2)
-    handed = math.copysign(1.0, _dot(x, cross(y, z)))  # Under a mirror, a turn goes the other way.
+    handed = math.copysign(1.0, dot3(x, cross(y, z)))  # Under a mirror, a turn goes the other way.
     axis = handed * turn[1], handed * turn[2], handed * turn[3]
-    local = turn[0], _dot(_unit(x), axis), _dot(_unit(y), axis), _dot(_unit(z), axis)
+    local = turn[0], dot3(unit(x), axis), dot3(unit(y), axis), dot3(unit(z), axis)
     put_quat(rotation, 0, normalize(multiply(local, quat_at(rotation, 0))))
 
 
@@ -80,21 +53,36 @@ def bend_legs(parents: Ints, world: Floats, rotations: Floats, legs: Ints, order
     """
     for leg in range(len(legs)):
         hip, knee = _column(world[legs[leg, 0]], 3), _column(world[legs[leg, 1]], 3)
-        thigh, shin = _minus(knee, hip), _minus(_column(world[legs[leg, 2]], 3), knee)
-        goal, hinge = _minus(vec_at(orders[leg], 0), hip), _unit(vec_at(orders[leg], 3))
-        bent = cross(_unit(thigh), _unit(shin))
-        axis = _unit(mix_vecs(hinge, _HINGE_TRUST, bent, math.copysign(1.0, _dot(bent, hinge))))
+        thigh, shin = minus(knee, hip), minus(_column(world[legs[leg, 2]], 3), knee)
+        goal, hinge = minus(vec_at(orders[leg], 0), hip), unit(vec_at(orders[leg], 3))
+        bent = cross(unit(thigh), unit(shin))
+        axis = unit(mix_vecs(hinge, _HINGE_TRUST, bent, math.copysign(1.0, dot3(bent, hinge))))
         # As the shin turns about the axis, its dot product with the thigh is a constant plus a sinusoid.
-        constant = _dot(thigh, axis) * _dot(shin, axis)
-        cosine, sine = _dot(thigh, shin) - constant, _dot(thigh, cross(axis, shin))
-        wanted = (_dot(goal, goal) - _dot(thigh, thigh) - _dot(shin, shin)) / 2 - constant
+        constant = dot3(thigh, axis) * dot3(shin, axis)
+        cosine, sine = dot3(thigh, shin) - constant, dot3(thigh, cross(axis, shin))
+        wanted = (dot3(goal, goal) - dot3(thigh, thigh) - dot3(shin, shin)) / 2 - constant
         bend = math.acos(min(max(wanted / (math.hypot(cosine, sine) + 1e-300), -1.0), 1.0))
-        at_knee, swivel = _about(axis, math.atan2(sine, cosine) + bend), quat_at(orders[leg], 6)
+        at_knee, swivel = about(axis, math.atan2(sine, cosine) + bend), quat_at(orders[leg], 6)
         reached = rotate(swivel, mix_vecs(thigh, 1.0, rotate(at_knee, shin), 1.0))
-        at_hip = multiply(_between(reached, goal, math.pi), swivel)
+        at_hip = multiply(between(reached, goal, math.pi), swivel)
         turns = at_hip, at_knee, multiply(conjugate(multiply(at_hip, at_knee)), quat_at(orders[leg], 10))
         for part in range(3):
             _turn(world[parents[legs[leg, part]]], rotations[legs[leg, part]], turns[part])
+
+
+@kernel
+def aim_head(parents: Ints, world: Floats, rotations: Floats, joints: Ints, order: Floats) -> None:
+    """`joints` share a turn about Y and a nod. `order` is the gaze, the wanted one, a limit and a weight."""
+    gaze = vec_at(order, 0)
+    wanted = rotate(between(gaze, vec_at(order, 3), order[6]), gaze)
+    yaw = about(
+        (0.0, 1.0, 0.0), math.atan2(cross(gaze, wanted)[1], gaze[0] * wanted[0] + gaze[2] * wanted[2])
+    )
+    w, x, y, z = multiply(between(rotate(yaw, gaze), wanted, math.pi), yaw)
+    angle = 2 * math.atan2(math.sqrt(x * x + y * y + z * z), w)
+    share = about(unit((x, y, z)), order[7] * angle / len(joints))
+    for joint in joints:
+        _turn(world[parents[joint]], rotations[joint], share)
 
 
 @kernel
@@ -110,8 +98,8 @@ def swing_tips(
     moved[:, 0] = 1.0
     for n in range(len(joints)):
         joint, parent = joints[n], parents[joints[n]]
-        above, arm = quat_at(moved[parent], 0), _minus(_column(world[joint], 3), _column(world[parent], 3))
-        shift = mix_vecs(vec_at(moved[parent], 4), 1.0, _minus(rotate(above, arm), arm), 1.0)
+        above, arm = quat_at(moved[parent], 0), minus(_column(world[joint], 3), _column(world[parent], 3))
+        shift = mix_vecs(vec_at(moved[parent], 4), 1.0, minus(rotate(above, arm), arm), 1.0)
         base = mix_vecs(_column(world[joint], 3), 1.0, shift, 1.0)
         bone = mix_vecs(_column(world[joint], 0), tips[n, 0], _column(world[joint], 1), tips[n, 1])
         bone = rotate(above, mix_vecs(bone, 1.0, _column(world[joint], 2), tips[n, 2]))
@@ -120,19 +108,17 @@ def swing_tips(
         # Seen from the goal, which moves steadily during the step, this is a plain damped oscillator.
         pace = mix_vecs(goal, 1.0 / step[4], vec_at(state[n, 2], 0), -1.0 / step[4])
         offset, rate = (
-            _minus(vec_at(state[n, 0], 0), vec_at(state[n, 2], 0)),
-            _minus(vec_at(state[n, 1], 0), pace),
+            minus(vec_at(state[n, 0], 0), vec_at(state[n, 2], 0)),
+            minus(vec_at(state[n, 1], 0), pace),
         )
-        free = _minus(mix_vecs(goal, 1.0, mix_vecs(offset, step[0], rate, step[1]), 1.0), base)
+        free = minus(mix_vecs(goal, 1.0, mix_vecs(offset, step[0], rate, step[1]), 1.0), base)
         rate = mix_vecs(offset, step[2], rate, step[3])
-        swing = _between(bone, free, step[6])
+        swing = between(bone, free, step[6])
         held = rotate(
             swing, bone
         )  # The bone neither stretches nor passes its limit, which takes up the rest.
-        stopped = _unit(_minus(free, held))
-        rate = mix_vecs(
-            rate, 1.0, stopped, -_dot(rate, stopped) * (_dot(_minus(free, held), stopped) > 1e-12)
-        )
+        stopped = unit(minus(free, held))
+        rate = mix_vecs(rate, 1.0, stopped, -dot3(rate, stopped) * (dot3(minus(free, held), stopped) > 1e-12))
         put_vec(state[n, 0], 0, mix_vecs(base, 1.0, held, 1.0))
         put_vec(state[n, 1], 0, mix_vecs(pace, 1.0, rate, 1.0))
         put_vec(state[n, 2], 0, goal)
