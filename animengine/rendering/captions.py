@@ -18,6 +18,7 @@ _PLATE = (1.0, 1.0, 1.0, 0.85)
 _DARK_PLATE = (0.10, 0.12, 0.16, 0.88)
 _GREY = (0.28, 0.31, 0.37)
 _TITLE_HEIGHT, _LEGEND_HEIGHT, _EDGE = 46.0, 54.0, 8.0
+_NARROWEST = 40  # A narrower pane has no room for a title.
 _MOST_TAGS = 150
 
 
@@ -32,7 +33,7 @@ def clearance(show: Show, scale: float) -> tuple[float, float]:
 
 def draw_pane_labels(pen: Pen, pane: Pane, box: Box, camera: Camera, scale: float) -> None:
     _draw_tags(pen, pane, box, camera, scale)
-    if not pane.title:
+    if not pane.title or box.width < _NARROWEST:
         return
     # Every digit is given the same room, so that the plate keeps its width as the volume changes.
     widest = max(pen.width(pane.title, 15), pen.width(pane.note.replace(" 9", " 109", 1), 13) + 4) + 24

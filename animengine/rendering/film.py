@@ -22,6 +22,7 @@ from animengine.rendering.settings import Settings
 from animengine.rendering.show import Show, require_names
 from animengine.rendering.suffixes import checked_suffix
 from animengine.rendering.timing import film_timing
+from animengine.skinning.character import Character
 
 _HEIGHTS = {".png": 720, ".gif": 480, ".mp4": 720, ".webm": 720}  # Pixels, unless a size is given.
 RATES = {".gif": 25.0, ".mp4": 30.0, ".webm": 30.0}
@@ -46,6 +47,7 @@ def render(
     fps: float | None = None,
     transparent: bool = False,
     sheet: int | None = None,
+    onto: Subject | None = None,
     progress: encoding.Progress | None = None,
     **keywords: Any,
 ) -> Path | Rendering:
@@ -55,15 +57,15 @@ def render(
     the result shows itself in a notebook: the first six seconds, or the moment at `time`.
 
     `time` is in seconds, by default the middle. `sheet` makes a .png a contact sheet of that many frames.
-    `progress` is called with the frames done and the frames in all. The other keywords are those of `play`,
-    such as `clip="run"`, `skinning="lbs,dqs"` or `skeleton=True`.
+    `progress` is called with the frames done and the frames in all. `onto` and the other keywords are those
+    of `play`, such as `clip="run"`, `skinning="lbs,dqs"` or `skeleton=True`.
     """
     still = time is not None or sheet is not None
     suffix = checked_suffix(Path(path)) if path is not None else ".png" if still else ".gif"
     settings = Settings().replace(**keywords)
     shot = Shot(time=time, size=size, fps=fps, transparent=transparent, sheet=sheet)
     shot.check(suffix)
-    show = _show(map(Opener(), sources(character)), settings)
+    show = _show(map(Opener.putting_onto(onto), sources(character)), settings)
     if path is not None:
         shot.write(show, Path(path).expanduser(), _HEIGHTS[suffix], progress)
         return Path(path).expanduser()
@@ -185,7 +187,7 @@ def write_film(
     encoding.write_film(path, frame_at, timing.frames, fps, transparent=transparent, progress=progress)
 
 
-def _show(characters: Iterable[Any], settings: Settings) -> Show:
+def _show(characters: Iterable[Character], settings: Settings) -> Show:
     actors = [Actor(character, number=number) for number, character in enumerate(characters)]
     require_names(actors, settings)
     return Show(actors, settings)

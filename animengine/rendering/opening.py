@@ -46,6 +46,10 @@ class Opener:
     mapping: "JointMap | None" = None
     _target: Character | None = field(default=None, init=False, repr=False)
 
+    @staticmethod
+    def putting_onto(target: Subject | None) -> "Opener":
+        return Opener(onto=None if target is None else source(target))
+
     def __call__(self, source: Source) -> Character:
         from animengine.formats.loading import load
 

@@ -1,5 +1,6 @@
 """Actors side by side on one floor, sharing a clock. The window and the film maker both draw from this."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -18,6 +19,8 @@ from animengine.skinning.methods import skin
 _GAP = 0.12  # Between neighbours, in figure sizes.
 _LEAST_WIDTH = 0.45  # Of a figure's place in the row, likewise.
 _MOST_LEAD = 2.0  # How far a repeating clip may carry its figure, likewise.
+_PERSON = 1.7  # Metres.
+_MOST_UNEQUAL = 15.0  # The ratio of sizes beyond which a unit is taken to be wrong.
 _MOST_SKINNED = 200_000  # Vertices that are worth skinning only to frame them.
 
 
@@ -35,6 +38,8 @@ class Show:
             actor.stage(clip, up=settings.up, unit=settings.unit)
             for actor, clip in zip(actors, self.clips, strict=True)
         ]
+        if settings.unit is None:
+            self._match_sizes()
         self.joints = [find(settings.joint, actor.character.skeleton.names) for actor in actors]
         self.lead = max(self.stages, key=lambda stage: stage.clip.duration)  # It sets the clock.
         self.size = max(stage.size for stage in self.stages)
@@ -89,12 +94,14 @@ class Show:
     def outline(self, index: int, times: Floats) -> Floats:
         """(times, points, 3) about the extent of one actor's skin, in the scene."""
         character, poses = self.actors[index].character, self.pose(index, times)
-        mesh = character.require_mesh()
-        # Morphs can change a small mesh out of all recognition.
-        exact = mesh.morph_targets and len(mesh.positions) * len(times) <= _MOST_SKINNED
-        return _placed(
-            self.transform(index, times), skin(character, poses) if exact else outline(mesh, poses)
-        )
+        mesh, methods = character.require_mesh(), self.settings.skinning
+        # Morphs, or another method, can take a coarse mesh far outside its rigid outline.
+        cost = len(mesh.positions) * len(times) * len(methods)
+        if (mesh.morph_targets or len(methods) > 1) and cost <= _MOST_SKINNED:
+            points = np.concatenate([skin(character, poses, method=method) for method in methods], axis=1)
+        else:
+            points = outline(mesh, poses)
+        return _placed(self.transform(index, times), points)
 
     @property
     def followed(self) -> tuple[int, int] | None:
@@ -112,6 +119,16 @@ class Show:
             stage.focus(self._own(i, time), in_place=self._stays(i)) for i, stage in enumerate(self.stages)
         ]
         return np.asarray(np.mean(foci, axis=0))
+
+    def _match_sizes(self) -> None:
+        """A file in the wrong unit, such as a glTF in centimetres, would make specks of its neighbours."""
+        usual = min((stage.size for stage in self.stages), key=lambda size: abs(math.log(size / _PERSON)))
+        for index, stage in enumerate(self.stages):
+            if abs(tens := math.log10(usual / stage.size)) > math.log10(_MOST_UNEQUAL):
+                unit = stage.placement.unit * 10.0 ** round(tens)
+                self.stages[index] = self.actors[index].stage(
+                    self.clips[index], up=self.settings.up, unit=unit
+                )
 
     def _stays(self, index: int) -> bool:
         """A crowd can travel only if all its members keep the same pace."""

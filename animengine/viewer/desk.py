@@ -18,7 +18,7 @@ class Desk:
         self.keys_listed = False
         self.chooser: Chooser | None = None
         self.layout: Layout | None = None  # Of the scene as it was last drawn, in the screen's pixels.
-        self.reveal_joint = False  # The chosen joint is to be brought into view in the tree.
+        self.reveal_joint = session.settings.joint is not None  # It is to be brought into view in the tree.
         self.quitting = False
 
     def drop(self, paths: Sequence[Path]) -> None:

@@ -16,7 +16,7 @@ from animengine.rendering.settings import Choice, Settings, find
 from animengine.rendering.show import Show, require_names
 from animengine.rigging.contacts import foot_contacts, runs
 from animengine.rigging.humanoid import NotHumanoidError
-from animengine.viewer.library import Library
+from animengine.viewer.library import Library, name_of
 from animengine.viewer.messages import Messages
 from animengine.viewer.tasks import Lane
 
@@ -41,6 +41,7 @@ class Session:
         self.messages = Messages()
         self.library = Library(opener, self.messages, self._files_changed)
         self._preparing, self._studying = Lane(), Lane()
+        self._unchecked: Settings | None = settings  # Those given at the start, whose names must exist.
         self._started = False  # Whether anything has been shown yet.
         self._rewind = time is None  # Whether the next show starts from its beginning.
         self._points: Floats = np.zeros((1, 3))  # What the camera frames.
@@ -77,6 +78,8 @@ class Session:
         names = ", ".join(file.name for file in files[:3]) + ", …" * (len(files) > 3)
         if len(clips := show.actors[self.index].clip_names) > 1:
             names += f": {clips[show.clips[self.index]]}"
+        if self.library.opener.onto is not None:
+            names += f" on {name_of(self.library.opener.onto)}"
         parts = [names, ",".join(show.settings.skinning), self.interpolation]
         if not self.playing:
             parts.append(f"paused at frame {show.frame(self.time)}")
@@ -223,16 +226,18 @@ class Session:
 
     def _prepare(self) -> None:
         self._preparing.forget_waiting()
-        files, strict = self.library.files, not self._started
+        files = self.library.files
         if not files:
             self.show, self.contacts = None, []
             return
         actors = [file.actor for file in files]
         self.settings = settings = self.settings.replace(clip=tuple(file.clip for file in files))
 
+        given, self._unchecked = self._unchecked, None
+
         def work() -> Show:
-            if strict:
-                require_names(actors, settings)
+            if given is not None:
+                require_names(actors, given.replace(clip=settings.clip))
             show = Show(actors, settings)
             panes(show, 0.0)  # Whatever a first frame would have to work out or compile.
             return show

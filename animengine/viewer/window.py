@@ -19,16 +19,20 @@ def play(
     time: float | None = None,
     size: tuple[int, int] | None = None,
     panels: bool = True,
+    onto: Subject | None = None,
     **settings: Any,
 ) -> None:
     """Play in a window, and return when it is closed. H lists the keys there.
 
     `character` is a character, a clip, a file or a folder, or a list of them to stand side by side. By
-    default it is the built-in character. With `time`, in seconds, the window opens paused there. The other
-    keywords are the command line's flags, such as `clip="run"` or `skinning="lbs,dqs"`, with angles in
-    radians. Raises `SetupError` if there is no display or no OpenGL 3.3.
+    default it is the built-in character. With `time`, in seconds, the window opens paused there. `onto`
+    is a character to put the motion on. The other keywords are the command line's flags, such as `clip="run"`
+    or `skinning="lbs,dqs"`, with angles in radians.
+
+    Raises `SetupError` if there is no display or no OpenGL 3.3.
     """
-    run(sources(character), Opener(), Settings().replace(**settings), time=time, size=size, panels=panels)
+    opener = Opener.putting_onto(onto)
+    run(sources(character), opener, Settings().replace(**settings), time=time, size=size, panels=panels)
 
 
 def run(

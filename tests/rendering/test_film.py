@@ -126,6 +126,20 @@ def test_a_time_past_the_end_warns_and_shows_the_end():
         assert np.array_equal(still(time=9.0), still(time=1.0))
 
 
+@pytest.mark.parametrize("size", [(1, 1), (7, 300), (300, 5)])
+def test_labels_do_not_stop_a_tiny_picture(size):
+    busy = {"size": size, "skinning": "lbs,dqs", "heatmap": "area", "names": True, "frame_rate": True}
+    assert still(**busy).shape[1::-1] == still(time=None, sheet=3, **busy).shape[1::-1] == size
+
+
+def test_a_mesh_with_no_clips_goes_round_on_the_turntable(tmp_path):
+    bent = {"turn": {"middle": (0, 0, 1.5)}, "turntable": True, "yaw": 0.0}
+    path = ae.render(pillar().replace(clips=[]), tmp_path / "a.gif", size=SMALL, fps=1, **bent)
+    frames = [is_red(each.convert("RGB")) for each in ImageSequence.Iterator(Image.open(path))]
+    feet = [np.flatnonzero(red[np.flatnonzero(red.any(axis=1))[-5]]).mean() for red in frames]
+    assert len(frames) == 4 and feet[0] > 52 and feet[2] < 44
+
+
 def test_a_failure_leaves_the_old_film(tmp_path):
     (path := tmp_path / "a.mp4").write_bytes(b"old")
 

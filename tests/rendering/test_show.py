@@ -64,6 +64,12 @@ def test_neighbours_stand_apart_and_a_short_cycle_does_not_leave_a_long_clip_beh
     assert np.linalg.norm(show.joint_positions(0, 29.5)[0]) < 3
 
 
+def test_a_neighbour_in_the_wrong_unit_is_brought_to_scale():
+    giant = pillar(unit=0.01)
+    show = show_of(giant.replace(skeleton=giant.skeleton.replace(unit=1.0)), pillar())
+    assert [skin_in_scene(show, 0.0, index)[:, 1].max() for index in (0, 1)] == pytest.approx([HEIGHT] * 2)
+
+
 def test_a_turn_is_about_the_joints_own_axes():
     show = show_of(pillar(), turn={"middle": (math.pi / 2, 0, 0)})
     assert show.pose(0, 0.0).world_positions()[2] == pytest.approx((0, 1, 1), abs=1e-6)

@@ -29,7 +29,7 @@ _AXIS_COLORS: tuple[theme.Rgba, ...] = (
 class JointsPanel:
     def __init__(self, desk: Desk) -> None:
         self._desk, self._session = desk, desk.session
-        self._filter = ""
+        self._filter, self._revealing = "", False
         self._folded: weakref.WeakKeyDictionary[Skeleton, set[int]] = weakref.WeakKeyDictionary()
         self._curves: tuple[object, tuple[Floats, Floats]] | None = None
 
@@ -54,7 +54,8 @@ class JointsPanel:
             folded -= {joint for joint in folded if joint != chosen and skeleton.subtree(joint)[chosen]}
         rows = joints.tree_rows(skeleton, folded, self._filter)
         if self._desk.reveal_joint:
-            self._desk.reveal_joint = False
+            # Twice, since the tree's height is known only once it has been drawn.
+            self._desk.reveal_joint = self._revealing = not self._revealing
             reveal = next((place for place, row in enumerate(rows) if row.joint == chosen), None)
         for joint, depth, forks in widgets.visible(rows, reveal):
             left, top = imgui.get_cursor_screen_pos()

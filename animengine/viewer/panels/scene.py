@@ -1,5 +1,6 @@
 """The scene's part of the window: its picture and labels, and the mouse on it."""
 
+import moderngl
 from imgui_bundle import imgui
 
 from animengine.rendering import captions, framing
@@ -50,14 +51,18 @@ class SceneView:
     def _paint(self, pen: widgets.WindowPen, show: Show, layout: Layout, view: Box, scale: float) -> None:
         session, canvas = self._desk.session, self._canvas
         self._desk.layout = in_pixels(layout, scale)
-        canvas.update(show, self._desk.layout, session.time)
+        try:
+            canvas.update(show, self._desk.layout, session.time)
+        except (ValueError, moderngl.Error) as error:  # Such as a mesh that is too large for this GPU.
+            session.messages.fail(error)
+            session.playing = False
         if canvas.texture is not None:
             corners = (view.left, view.top), (view.left + view.width, view.top + view.height)
             imgui.get_window_draw_list().add_image(
                 imgui.ImTextureRef(canvas.texture.glo), *corners, (0, 1), (1, 0)
             )
         camera, whole = framing.aim(show, layout.framing, session.time), Box(0, 0, *layout.size)
-        for pane, box in zip(canvas.panes, layout.boxes, strict=True):
+        for pane, box in zip(canvas.panes, layout.boxes, strict=False):
             captions.draw_pane_labels(pen, pane, box, camera, 1.0)
         captions.draw_legend(pen, show, whole, 1.0)
         if show.settings.frame_rate:
