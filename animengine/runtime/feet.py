@@ -5,9 +5,12 @@ import math
 import numpy as np
 
 from animengine._arrays import Floats
+from animengine.animation.orientation import with_orientations, with_position, world_orientations
 from animengine.animation.pose import Pose
+from animengine.math import quat
 from animengine.math.transform import transform_points
 from animengine.rigging.contacts import ball_offsets
+from animengine.rigging.followers import find_followers
 from animengine.rigging.parts import SIDES
 from animengine.runtime.body import Body
 from animengine.runtime.easing import settle
@@ -41,6 +44,7 @@ class Feet:
         self._hinges = inward[:, 0, :, :1]  # The body's left, in each thigh's space.
         self._standing = list(zip(ankles[:, 1].tolist(), balls[:, 1].tolist(), strict=True))
         self._soles: list[complex] = ((balls - ankles) @ np.array([1j, 0, 1])).tolist()
+        self._followers = _followers(body, self._legs.ravel().tolist())
         self.reset()
 
     def reset(self) -> None:
@@ -93,7 +97,8 @@ class Feet:
             )
             for (x, y, z), hinge, foot in zip(goals, hinges, self._feet, strict=True)
         ]
-        return self._bent(pose, world, transform, np.array(orders))
+        bent = self._bent(pose, world, transform, np.array(orders))
+        return _with_followers(pose, bent, self._followers) if self._followers else bent
 
     def _animated(self, side: int, marks: list[list[float]], floor: float, contacts: list[float]) -> Animated:
         (ankle, height), heel, ball, left = ((complex(z, x), y - floor) for x, y, z, _ in marks)
@@ -111,6 +116,28 @@ class Feet:
         above = (transform if parent < 0 else world[parent])[:3, :3]
         translations[self._hips] -= self._dip * above[1] / np.maximum((above * above).sum(axis=0), 1e-300)
         return Pose.unchecked(skeleton, rotations, translations, pose.scales, pose.morph_weights)
+
+
+def _followers(body: Body, legs: list[int]) -> dict[int, int]:
+    """Joints that carry skin and go with a leg's without hanging on it, as a rig's foot controls do."""
+    mesh, found = body.character.mesh, find_followers(body.require_humanoid("Placing feet"))
+    return {
+        joint: leader
+        for joint, leader in found.items()
+        if leader in legs and (mesh is None or body.skeleton.subtree(joint)[mesh.joints[:, 0]].any())
+    }
+
+
+def _with_followers(before: Pose, after: Pose, followers: dict[int, int]) -> Pose:
+    """Each follower is moved as its leader was from `before` to `after`."""
+    joints, leaders = list(followers), list(followers.values())
+    facing, points = world_orientations(before), before.world_positions()
+    turns = quat.multiply(world_orientations(after)[leaders], quat.conjugate(facing[leaders]))
+    places = after.world_positions()[leaders] + quat.rotate(turns, points[joints] - points[leaders])
+    after = with_orientations(after, dict(zip(joints, quat.multiply(turns, facing[joints]), strict=True)))
+    for joint, place in zip(joints, places, strict=True):
+        after = with_position(after, joint, place)
+    return after
 
 
 def _dip(leg: list[list[float]], goal: tuple[float, float, float]) -> float:

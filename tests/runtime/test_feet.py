@@ -104,6 +104,17 @@ def test_after_a_turn_the_feet_step_back_under_the_body(mannequin):
     assert np.linalg.norm(ends[0] - ends[1], axis=-1).max() < 0.06 * HEIGHT
 
 
+def test_a_boot_that_hangs_beside_the_hips_goes_with_its_ankle(mannequin):
+    own, ankle = mannequin.skeleton, mannequin.skeleton.index("LeftFoot")
+    offsets = [*own.rest.translations, own.rest.world_positions()[ankle]]
+    skeleton = ae.Skeleton([*own.names, "Boot"], [*own.parents, -1], offsets, end_sites=own.end_sites, up="y")
+    animator = ae.Animator(ae.Character(skeleton), ground=lambda x, z: 0.5 * x)
+    animator.add_state("stand", ae.Clip.from_poses(skeleton.rest, frame_time=0.1))
+    animator.update(0.1)
+    assert world(animator)[-1, 1] > offsets[-1][1] + 0.03
+    np.testing.assert_allclose(animator.attachment("Boot"), animator.attachment("LeftFoot"), atol=1e-6)
+
+
 def test_a_teleport_takes_the_feet_along(mannequin):
     animator = locomotion(mannequin, lock_feet=True, ground=lambda x, z: 5.0 * (x > 10))
     before = track(animator, 0.2)[-1]
