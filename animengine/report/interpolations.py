@@ -42,10 +42,9 @@ class InterpolationComparison(Result):
         notes = [f"The file's lengths are taken to be {self._placement.unit_name}."]
         if left := (self.clip.frame_count - 1) % self.every:
             notes.append(f"The {counted(left, 'frame')} after the last key that was kept cannot be rebuilt.")
-        if self.modes["slerp"].worst_frame < self.every < self.clip.frame_count / 4:
-            notes.append(
-                "The worst error is in the first gap. If frame 0 is a calibration pose, trim it off."
-            )
+        first, later = np.split(self.modes["slerp"].per_frame, [self.every])
+        if first.max() > later.max() > 0 and len(later) > 10 * self.every:
+            notes.append("The first gap is the worst. If frame 0 is a calibration pose, trim it off.")
         return [*notes, "Step has no speed to measure: it is still, and then it jumps."]
 
     def to_dict(self) -> dict[str, Any]:

@@ -34,7 +34,7 @@ def shoulder(path: Path) -> None:
     result = ae.compare(methods="lbs,dqs,cor,ddm", frames=60)
     worst = result.worst("dqs", "bulge")
     result.save(
-        path, time=worst.time, size=(1200, 440), yaw=0.15, follow_joint=True, joint=worst.joint, zoom=2.8
+        path, time=worst.time, size=(1200, 440), yaw=0.15, follow_joint=True, joint=worst.joint, zoom=2.3
     )
 
 
