@@ -13,10 +13,12 @@ from animengine.animation.scalar import (
     put_vec,
     quat_at,
     rotate,
+    scale_vec,
+    subtract,
     vec_at,
 )
 from animengine.skinning import matrix3
-from animengine.skinning.blending import stretch_vertex, translation_of
+from animengine.skinning.blending import translation_of
 from animengine.skinning.palette import RIGID_TEXELS, affine_at
 
 _CLEARLY_BACKWARDS = -0.02  # A cosine. A triangle that is just edge on has not flipped.
@@ -24,7 +26,7 @@ _CLEARLY_BACKWARDS = -0.02  # A cosine. A triangle that is just edge on has not 
 
 @inline
 def _between(start: Vec, end: Vec) -> Vec:
-    return mix_vecs(end, 1.0, start, -1.0)
+    return subtract(end, start)
 
 
 @inline
@@ -35,15 +37,18 @@ def _length(v: Vec) -> float:
 @inline
 def _nearest_on(bone: Vec, point: Vec) -> Vec:
     along = inner(point, bone) / (inner(bone, bone) + 1e-300)
-    return mix_vecs(bone, min(max(along, 0.0), 1.0), bone, 0.0)
+    return scale_vec(bone, min(max(along, 0.0), 1.0))
 
 
 @kernel
 def stretch_in_place(points: Floats, joints: Ints, weights: Floats, palette: Floats) -> None:
     """The palette must have stretches."""
     for vertex in range(len(points)):
-        point = vec_at(points[vertex], 0)
-        put_vec(points[vertex], 0, stretch_vertex(palette, joints[vertex], weights[vertex], point, point)[0])
+        point, stretched = vec_at(points[vertex], 0), (0.0, 0.0, 0.0)
+        for slot in range(joints.shape[1]):
+            linear, shift = affine_at(palette[joints[vertex, slot]], RIGID_TEXELS)
+            stretched = mix_vecs(stretched, 1.0, matrix3.move(linear, shift, point), weights[vertex, slot])
+        put_vec(points[vertex], 0, stretched)
 
 
 @kernel

@@ -9,7 +9,7 @@ from animengine.animation.scalar import Quat, Vec, cross, dot, mix_quats, mix_ve
 from animengine.skinning import matrix3
 from animengine.skinning.blocks import number, texel, vector
 from animengine.skinning.matrix3 import Mat
-from animengine.skinning.palette import RIGID_TEXELS, affine_at
+from animengine.skinning.palette import RIGID_TEXELS
 
 
 @inline
@@ -78,16 +78,3 @@ def joint_affine(palette: Floats, joints: Ints, block: int, slot: int) -> tuple[
     return matrix3.times_transpose(linear, matrix3.transpose(stretch)), matrix3.move(
         linear, shift, stretch_shift
     )
-
-
-@inline
-def stretch_vertex(
-    palette: Floats, joints: Ints, weights: Floats, point: Vec, normal: Vec
-) -> tuple[Vec, Vec]:
-    """`stretched_surface` for a single vertex."""
-    linear, shift = matrix3.ZERO, (0.0, 0.0, 0.0)
-    for slot in range(len(joints)):
-        own_linear, own_shift = affine_at(palette[joints[slot]], RIGID_TEXELS)
-        linear = matrix3.mix_mats(linear, 1.0, own_linear, weights[slot])
-        shift = mix_vecs(shift, 1.0, own_shift, weights[slot])
-    return matrix3.move(linear, shift, point), matrix3.carry_normal(linear, normal)
