@@ -6,13 +6,14 @@ straight walk is still the best match for a walk round a corner when there is no
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from animengine._arrays import Floats
 from animengine.runtime.body import Body
 from animengine.runtime.motion import Motion
-from animengine.runtime.root_motion import Points
+from animengine.runtime.root_motion import Points, on_ground
 from animengine.runtime.search import Search
 
 HORIZONS = (1 / 3, 2 / 3, 1.0)  # Seconds ahead at which paths are compared.
@@ -31,6 +32,12 @@ _LIMB_SPEED = 0.5  # Of a gait's speed: how fast its joints move about the root,
 _UNSTEADY = 0.25  # Of the mean velocity: how far a steady gait's may stray from it.
 _GAIT_GRID = 0.04  # Gaits whose speeds differ by this share, or directions by this angle, count as one.
 _POSE = 15  # The columns that describe the pose. The path's follow.
+
+
+class Match(NamedTuple):
+    motion: int
+    time: float
+    saving: float  # How much less it costs than playing on: a squared length, in heights.
 
 
 class Database:
@@ -54,20 +61,22 @@ class Database:
         self._gaits = _gaits(advances, body.height)
         self.can_stand = bool(np.abs(advances[:, -1]).min() < MOVING * body.height * HORIZONS[-1])
 
-    def query(self, motion: int, time: float, advances: Points, turns: Floats) -> tuple[Floats, float]:
-        """The features of this moment's pose with a wanted path, and the cost of just playing on."""
-        row = self._row(motion, time)
-        query = np.concatenate([row[:_POSE], _path_features(advances, turns, self._height), [0.0]])
-        return query, float(np.sum((query - row) ** 2))
-
-    def best(self, query: Floats) -> tuple[int, float, float]:
-        """The motion, the time in it and the cost of the nearest match."""
+    def match(self, motion: int, time: float, advances: Points, turns: Floats) -> Match:
+        """The best fit to the pose of this moment, followed by the path that is wanted."""
+        playing = self._row(motion, time)
+        query = np.concatenate([playing[:_POSE], _path_features(advances, turns, self._height), [0.0]])
         row, cost = self.search.nearest(query)
-        return int(self._owners[row]), float(self._entry_times[row]), cost
+        saving = float(np.sum((query - playing) ** 2)) - cost
+        return Match(int(self._owners[row]), float(self._entry_times[row]), saving)
 
-    def velocity(self, motion: int, time: float) -> complex:
-        """The mean over the path ahead, in the root's own space."""
-        return complex(self._advances[motion][int(self._frame(motion, time)), -1]) / HORIZONS[-1]
+    def velocity(self, motion: int, time: float, *, horizon: int = -1) -> complex:
+        """The mean from now to one of the horizons, in the root's own space."""
+        return complex(self._advances[motion][int(self._frame(motion, time)), horizon]) / HORIZONS[horizon]
+
+    def leads(self, motion: int, time: float) -> Floats:
+        """(2,) how far the left and the right foot are ahead of the root, along its travel, in heights."""
+        feet = on_ground(self._row(motion, time)[:6].reshape(2, 3))
+        return np.asarray((feet * np.exp(-1j * np.angle(self.velocity(motion, time)))).real)
 
     def nearest_gait(self, velocity: complex) -> complex:
         """Of the velocities that some motion keeps up, the nearest in direction and in ratio of speed."""
@@ -111,7 +120,7 @@ def _table(body: Body, motion: Motion, times: Floats) -> tuple[Floats, Points]:
 def _reluctance(
     body: Body, motion: Motion, times: Floats, points: Floats, rates: Floats, speeds: Floats
 ) -> Floats:
-    """(times,) a feature that every query wants to be zero: for antics ahead, and for a take's running out."""
+    """(times,) a feature that every query wants to be zero: for antics ahead, and for running out."""
     fuss, stance = np.linalg.norm(rates, axis=-1).mean(axis=1) - _LIMB_SPEED * speeds, np.zeros(len(times))
     if body.humanoid is not None:
         strays = (points - body.positions(body.standing) / body.height)[:, _feet(body)]

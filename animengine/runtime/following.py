@@ -16,7 +16,7 @@ class PathFollower:
     """Update this in place of the animator. Its root motion is spent along the path, so feet do not skate."""
 
     def __init__(self, animator: Animator, path: curve.Curve | ArrayLike, *, distance: float = 0.0) -> None:
-        """`path` is a curve, or points for a smooth one to pass, in metres: (x, y, z), or (x, z) on the floor.
+        """`path` is a curve, or points for one to pass, in metres: (x, y, z), or (x, z) on the floor.
 
         The character is put `distance` along it. If the animator has a `ground`, that gives the height.
         """

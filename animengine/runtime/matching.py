@@ -5,8 +5,9 @@ See Simon Clavet, "Motion Matching and The Road to Next-Gen Animation", GDC 2016
 
 import cmath
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,13 +15,14 @@ from numpy.typing import ArrayLike
 from animengine._arrays import Bools, Floats, frozen
 from animengine.animation.clip import Clip
 from animengine.runtime.animator import Animator, Step
-from animengine.runtime.easing import settle, wrapped
+from animengine.runtime.easing import wrapped
 from animengine.runtime.features import HORIZONS, MOVING, Database
 from animengine.runtime.ground import Ground
 from animengine.runtime.layer import DUE
 from animengine.runtime.library import finite, listed
-from animengine.runtime.steering import Course
-from animengine.runtime.takes import SHORTEST, Take, takes_of
+from animengine.runtime.root_motion import on_ground
+from animengine.runtime.steering import Course, Pace
+from animengine.runtime.takes import Take, takes_of
 from animengine.runtime.transitions import Inertialized, Travel
 from animengine.skinning.character import Character
 
@@ -29,15 +31,14 @@ _SEARCH_EVERY = 0.1
 _TRANSITION = 0.3
 _SAME_MOMENT = 0.2  # A match this near to what is playing is no reason to jump.
 _LAST_EXIT = 0.17  # Before a take's end. At the highest rate, a search still falls within it.
-_PACE_HALF_LIFE = 0.1
+_LONGEST_WAIT = 0.55  # For a foot to stop on.
 
 _WORTH_A_JUMP = 0.08**2  # The cost that a jump must save: a squared length, in heights.
-_PACES = (0.4, 1.65)  # The least and the most by which a clip's speed is multiplied.
-_BY_STRIDE = 0.25  # The share of that which comes from the length of the steps, if feet are locked.
+_LURCH = 0.3  # Heights a second: too great a gap between the course's velocity and a match's.
+_TRAILING = 0.05  # Heights behind the root. A foot there could only be kept on the ground by a lunge.
+_SLOWER = 0.6  # A gait with less than this share of the last one's speed would hold such a foot too long.
 _LOYALTY = 0.15  # How far the choice of gait leans to the one in play, so that it does not flicker.
-_LANDS = 0.85  # The share of a transition after which a swinging foot is planted by a halt.
 _VEER = math.radians(30)  # How far the facing gives way, so that the clip in play travels where it should.
-_RATE = "matched_rate"  # The parameter by which the takes' states are sped up.
 
 
 class MotionMatcher(Animator):
@@ -50,7 +51,7 @@ class MotionMatcher(Animator):
     def __init__(
         self,
         character: Character,
-        clips: Iterable[Clip | str],
+        clips: Sequence[Clip | str],
         *,
         mirror: bool = False,
         half_life: float = 0.2,
@@ -63,7 +64,7 @@ class MotionMatcher(Animator):
         """
         - `clips` are loops or raw takes, or their names. Another skeleton's are retargeted.
         - `mirror` adds each clip's mirror image.
-        - `half_life` is the time in which velocity and facing get half-way to those that are wanted.
+        - `half_life` is the time in which velocity and facing make half of a small change.
         - `lock_feet` is on for a humanoid, by default. It and the rest are as for an `Animator`.
         """
         super().__init__(
@@ -77,26 +78,23 @@ class MotionMatcher(Animator):
         if not 0 < half_life < math.inf:
             raise ValueError(f"The half-life must be a positive number of seconds, not {half_life}.")
         self._lock_feet |= lock_feet is None and self._body.humanoid is not None
-        self._takes: list[Take] = []
-        for clip in map(self._library.find, listed(clips)):  # type: ignore[arg-type]
-            if not (found := list(takes_of(self._body, clip, mirror=mirror))):
-                raise ValueError(
-                    f"{clip.name!r} cannot be matched: it neither loops nor runs for {SHORTEST} s."
-                )
-            self._takes += found
+        self._takes = [
+            take
+            for clip in listed(clips)
+            for take in takes_of(self._body, self._library.find(clip), mirror=mirror)
+        ]
         if not self._takes:
             raise ValueError("Motion matching needs at least one clip.")
-        for take in self._takes:
-            name, copies = take.clip.name, 1
-            while name in self._states:
-                name = f"{take.clip.name} {(copies := copies + 1)}"
-            self.add_state(name, take.clip, loop=take.loop, speed=_RATE)
+        self._rates = [1.0] * len(self._takes)  # By which each take's time is multiplied.
+        for number, take in enumerate(self._takes):
+            self._add_take(take, partial(self._rates.__getitem__, number))
         self._names = list(self._states)
         self._numbers = {name: number for number, name in enumerate(self._names)}
         self._database = Database(self._body, [state.motions[0] for state in self._states.values()])
-        self._course, self._until_search = Course(half_life), 0.0
+        self._course, self._until_search = Course(half_life, self._body.height), 0.0
         self._wanted, self._facing = 0j, 0j  # In the world, as z + xi. Either may be zero.
-        self._pace, self._pace_rate, self._pace_goal = 1.0, 0.0, 1.0
+        self._pace = Pace(stretch=self._lock_feet)
+        self._waited = 0.0  # Seconds for which a halt has been put off.
         self._faces = 0.0  # The heading, also in the middle of an update.
 
     def steer(self, velocity: ArrayLike, *, facing: ArrayLike | None = None) -> None:
@@ -105,11 +103,8 @@ class MotionMatcher(Animator):
         The character faces the way that it goes, or along `facing`. If no clip travels at that angle to its
         facing, it keeps to the velocity, and faces as near as a clip allows.
         """
-        x, _, z = frozen(velocity, np.float64, (3,), "A velocity").tolist()
-        across, _, along = frozen(
-            (0, 0, 0) if facing is None else facing, np.float64, (3,), "A facing"
-        ).tolist()
-        self._wanted, self._facing = complex(z, x), complex(along, across)
+        wanted = _level(velocity, "A velocity")
+        self._wanted, self._facing = wanted, 0j if facing is None else _level(facing, "A facing")
 
     def turn_towards(self, direction: ArrayLike, *, half_life: float = 0.12) -> None:
         """Changes the facing alone. The matcher's own half-life applies."""
@@ -120,11 +115,8 @@ class MotionMatcher(Animator):
         super().add_event(clip, time, name)
         source = self._library.find(clip)
         for take in self._takes:
-            if (
-                take.source is source
-                and take.clip is not source
-                and 0 <= time - take.start <= take.clip.duration
-            ):
+            derived = take.source is source and take.clip is not source
+            if derived and 0 <= time - take.start <= take.clip.duration:
                 super().add_event(take.clip, time - take.start, name)
 
     def update(self, dt: float) -> Step:
@@ -136,10 +128,18 @@ class MotionMatcher(Animator):
         seconds = sum(take.clip.duration for take in self._takes)
         return f"<MotionMatcher of {self.character.name!r}: {seconds:.1f} s of motion, in {self.state!r}>"
 
+    def _add_take(self, take: Take, rate: Callable[[], float]) -> None:
+        name, copies = take.clip.name, 1
+        while name in self._states:  # Many exporters give every clip the same name.
+            copies += 1
+            name = f"{take.clip.name} {copies}"
+        self.add_state(name, take.clip, loop=take.loop)
+        self._states[name] = replace(self._states[name], speed=rate)
+
     def _take_transition(self, triggers: set[str]) -> float:
         wait = super()._take_transition(triggers)
         if self.state not in self._numbers:
-            self._until_search, self._pace_goal = 0.0, 1.0
+            self._until_search, self._pace.goal = 0.0, 1.0
             return wait
         if self._until_search <= DUE:
             self._until_search = _SEARCH_EVERY
@@ -147,16 +147,16 @@ class MotionMatcher(Animator):
         return min(wait, self._until_search)
 
     def _advance(self, dt: float, fired: list[str]) -> Travel:
-        offset, self._pace_rate = settle(self._pace - self._pace_goal, self._pace_rate, _PACE_HALF_LIFE, dt)
-        self._pace, self._until_search = max(self._pace_goal + offset, 0.0), self._until_search - dt
-        stride = max(self._pace, _PACES[0]) ** (_BY_STRIDE * self._lock_feet)
-        self._library.parameters[_RATE] = self._pace / stride
+        self._pace.advance(dt)
+        self._until_search -= dt
+        if (number := self._numbers.get(self.state)) is not None:
+            self._rates[number] = self._pace.rate
         advance, turn = super()._advance(dt, fired)
         before, self._course = self._course, self._course.after(dt)
         # The course does the turning, and the search finds the clip whose own turn is most like it.
-        turn = before.to_turn - self._course.to_turn + turn * (self.state not in self._numbers)
+        turn = before.to_turn - self._course.to_turn + turn * (number is None)
         self._faces += turn
-        return advance * stride, turn
+        return advance * self._pace.stride, turn
 
     def _is_moving(self, velocity: complex) -> bool:
         return abs(velocity) > MOVING * self._body.height
@@ -180,39 +180,73 @@ class MotionMatcher(Animator):
     def _match(self) -> None:
         database, number, time = self._database, self._numbers[self.state], self.time
         advances, turns = self._course.ahead(HORIZONS)
-        mean, own = complex(advances[-1]) / HORIZONS[-1], database.velocity(number, time)
+        soon, mean = (complex(advances[n]) / HORIZONS[n] for n in (0, -1))
         if self._course.wanted and mean:  # Ask for a speed that some clip has. The pace makes up the rest.
-            leaning = abs(own / mean) ** _LOYALTY if self._is_moving(own) else 1.0
-            advances = advances * abs(database.nearest_gait(mean * leaning) / mean)
-        query, staying = database.query(number, time, advances, turns)
-        best, start, cost = database.best(query)
-        take = self._takes[number]
+            advances = advances * abs(self._gait_for(mean) / mean)
+        match = database.match(number, time, advances, turns)
+        if abs(database.velocity(match.motion, match.time, horizon=0) - soon) > _LURCH * self._body.height:
+            # No clip starts or stops like that, so go by way of the gait that suits the next moment.
+            match = database.match(number, time, self._gait_for(soon) * np.array(HORIZONS), turns)
+        take, gap = self._takes[number], match.time - time
+        gap = math.remainder(gap, take.clip.duration or math.inf) if take.loop else gap
+        better = match.saving > _WORTH_A_JUMP and (match.motion != number or abs(gap) > _SAME_MOMENT)
         ends = not take.loop and time > take.clip.duration - _LAST_EXIT
-        gap = abs(math.remainder(start - time, take.clip.duration or math.inf) if take.loop else start - time)
-        elsewhere = best != number or gap > _SAME_MOMENT
-        if ends or self._velocity is None or (elsewhere and cost + _WORTH_A_JUMP < staying):
-            self._jump(best, start)
-            own = database.velocity(best, start)
-        if self._course.wanted and self._is_moving(own):
-            self._pace_goal = min(max(abs(mean / own), _PACES[0]), _PACES[1])
-        else:  # With no clip that stands, the only way to stop is to freeze.
-            self._pace_goal = float(database.can_stand)
+        halts = better and not self._is_moving(database.velocity(match.motion, match.time))
+        waits = halts and self._lock_feet and np.logical_or(*self._footwork(number)).all()
+        self._waited = self._waited + _SEARCH_EVERY if waits else 0.0
+        must = ends or self._velocity is None  # Before the first update, the choice is free.
+        if 0 < self._waited < _LONGEST_WAIT and not must:
+            self._pace.goal = 1.0  # The step is finished first, so that there is a foot to stop on.
+        elif better or must:
+            self._pace.goal = self._pace_for(soon, match.motion, match.time)
+            self._jump(number, match.motion, match.time)
+        else:
+            self._pace.goal = self._pace_for(soon, number, time)
 
-    def _jump(self, number: int, start: float) -> None:
-        aloft = self._started()[1].contacts().max(axis=1) < 0
-        self.play(self._names[number], start=start, duration=_TRANSITION)
+    def _gait_for(self, velocity: complex) -> complex:
+        own = self._database.velocity(self._numbers[self.state], self.time)
+        leaning = abs(own / velocity) ** _LOYALTY if velocity and self._is_moving(own) else 1.0
+        return self._database.nearest_gait(velocity * leaning)
+
+    def _pace_for(self, velocity: complex, number: int, time: float) -> float:
+        if not (self._course.wanted or self._database.can_stand):
+            return 0.0  # The only way to stop is to freeze.
+        own = self._database.velocity(number, time, horizon=0)
+        return Pace.bounded(abs(velocity / own)) if self._is_moving(own) else 1.0
+
+    def _footwork(self, number: int) -> tuple[Bools, Bools]:
+        """Whether the left and the right foot are off the ground, and whether a gait has left them behind."""
+        moving = self._is_moving(self._database.velocity(number, self.time))
+        trailing = moving & (self._database.leads(number, self.time) < -_TRAILING)
+        return self._started()[1].contacts().max(axis=1) < 0, trailing
+
+    def _jump(self, old: int, new: int, start: float) -> None:
+        (aloft, trailing), stride = self._footwork(old), self._pace.stride
+        leaving, entering = self._database.velocity(old, self.time), self._database.velocity(new, start)
+        late = aloft & trailing if self._is_moving(entering) else aloft
+        if abs(entering) < _SLOWER * abs(leaving):
+            late = late | trailing
+        if new != old:  # Another clip starts at its own pace, and inertialization hides the change.
+            self._pace.restart(self._pace_for(self._course.velocity, new, start))
+            self._rates[new] = self._pace.rate
+        self.play(self._names[new], start=start, duration=_TRANSITION)
         playback, playing = self._started()
         if isinstance(playing, Inertialized):
-            stands = not self._is_moving(self._database.velocity(number, start))
-            self._now = playback, _Landing(playing.new, playing.inertia, playing.old_velocity, aloft & stands)
+            velocity, spin = playing.old_velocity
+            travel = velocity * stride / self._pace.stride, spin
+            self._now = playback, _Landing(playback, playing.inertia, travel, late)
+
+
+def _level(vector: ArrayLike, what: str) -> complex:
+    return complex(on_ground(frozen(vector, np.float64, (3,), what)))
 
 
 @dataclass
 class _Landing(Inertialized):
-    """A foot that is caught in mid-swing by a halt finishes its step. Planted at once, it would stop dead."""
+    """A foot that is caught in mid-step finishes it. Planted at once, it would stop dead or trail."""
 
     late: Bools  # (2,) left and right.
 
     def contacts(self) -> Floats:
-        contacts, landed = self.new.contacts(), self.new.elapsed - _LANDS * self.inertia.duration
+        contacts, landed = self.new.contacts(), self.new.elapsed - self.inertia.duration
         return np.where(self.late[:, None], np.minimum(contacts, landed), contacts)

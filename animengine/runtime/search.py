@@ -1,6 +1,6 @@
 """The nearest of many rows of features, exactly, without looking at most of them.
 
-Neighbouring frames are alike, so each block of rows has a small bounding box, and a block whose box is further
+Neighbouring frames are alike, so each block of rows has a small bounding box. A block whose box is further
 off than the best row so far is passed over. Blocks and boxes are stored by column, so that loops vectorise.
 """
 
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from animengine._arrays import Floats, frozen
 from animengine._compile import inline, kernel
 
-_BLOCK = 16
+_BLOCK = 32
 _SLACK = 1 + 1e-12  # Rounding may put a box a hair further off than a row within it.
 
 

@@ -1,6 +1,5 @@
 """Clips as they come, made into unbroken stretches of motion on one character."""
 
-from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -15,7 +14,7 @@ from animengine.rigging.symmetry import mirror_clip
 from animengine.runtime.body import Body
 from animengine.runtime.root_motion import Path, hips_path, relative_to
 
-SHORTEST = 0.5  # Seconds, of a take that does not loop.
+_SHORTEST = 0.5  # Seconds, of a take that does not loop.
 
 # A cut is a frame in which the joints leap, as out of the T-pose that some captures begin with.
 _LEAP = 0.04  # Of the figure's size, on average,
@@ -30,13 +29,15 @@ class Take(NamedTuple):
     start: float  # and the seconds into it at which this begins.
 
 
-def takes_of(body: Body, source: Clip, *, mirror: bool) -> Iterator[Take]:
-    for start, clip in _unbroken(source):
-        clip, loop = _looped(body, body.clip(clip))
-        if loop or clip.duration >= SHORTEST:
-            yield Take(clip, loop, source, start)
-            if mirror:
-                yield Take(mirror_clip(clip).replace(name=f"{clip.name} mirrored"), loop, source, start)
+def takes_of(body: Body, source: Clip, *, mirror: bool) -> list[Take]:
+    found = [Take(*_looped(body, body.clip(clip)), source, start) for start, clip in _unbroken(source)]
+    takes = [take for take in found if take.loop or take.clip.duration >= _SHORTEST]
+    if not takes:
+        raise ValueError(
+            f"{source.name!r} cannot be matched: it neither loops nor runs unbroken for {_SHORTEST} s."
+        )
+    name = f"{source.name} mirrored"
+    return takes + [take._replace(clip=mirror_clip(take.clip).replace(name=name)) for take in takes if mirror]
 
 
 def _unbroken(clip: Clip) -> list[tuple[float, Clip]]:
@@ -51,7 +52,7 @@ def _unbroken(clip: Clip) -> list[tuple[float, Clip]]:
         return [(0.0, clip)]
     times = clip.times.tolist()
     spans = [(times[first], times[stop - 1]) for first, stop in pairwise([0, *cuts, len(times)])]
-    return [(start, trim(clip, start, end)) for start, end in spans if end - start >= SHORTEST]
+    return [(start, trim(clip, start, end)) for start, end in spans if end - start >= _SHORTEST]
 
 
 def _looped(body: Body, clip: Clip) -> tuple[Clip, bool]:
