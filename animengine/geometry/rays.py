@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from animengine._arrays import Bools, Floats, Ints
+from animengine._arrays import Floats, Ints
 from animengine._compile import inline, kernel
+
+ANY = -1
 
 _MOST_CELLS = 64  # Along the mesh's longest side.
 _SLACK = 1e-9  # Triangles overlap by this share, so that nothing slips between two of them.
@@ -11,7 +13,7 @@ _CLEAR_START = 1e-4  # Of a segment's length: it may start on the surface.
 
 
 class Obstacles:
-    """Triangles sorted into a grid. Each belongs to a group, and a segment is stopped by one group only."""
+    """Triangles sorted into a grid. Each belongs to a group, numbered from 0."""
 
     def __init__(self, positions: Floats, faces: Ints, groups: Ints) -> None:
         corners = positions[faces].astype(np.float64)
@@ -37,13 +39,16 @@ class Obstacles:
         corners[:, 1:] -= corners[:, :1]
         self._triangles, self._groups = np.ascontiguousarray(corners), groups.astype(np.int64)
 
-    def block(self, starts: Floats, ends: Floats, groups: Ints) -> Bools:
-        """(segments,) whether each crosses a triangle of its group. It starts within the mesh's bounds."""
-        blocked = np.zeros(len(starts), dtype=np.bool_)
+    def crossed(self, starts: Floats, ends: Floats, groups: Ints) -> Ints:
+        """(segments,) the group of a triangle that each crosses, or -1. They start within the mesh's bounds.
+
+        A segment passes through all but its own one of `groups`, unless that is `ANY`.
+        """
+        met = np.full(len(starts), -1, dtype=np.int64)
         rays = np.ascontiguousarray(np.hstack([starts - self._origin, ends - starts]) / self._cell)
         grid = self._shape, self._starts, self._listed
-        _trace(rays, groups.astype(np.int64), *grid, self._triangles, self._groups, blocked)
-        return blocked
+        _trace(rays, groups.astype(np.int64), *grid, self._triangles, self._groups, met)
+        return met
 
 
 @inline
@@ -81,20 +86,21 @@ def _trace(
     listed: Ints,
     triangles: Floats,
     groups: Ints,
-    blocked: Bools,
+    met: Ints,
 ) -> None:
     for ray in range(len(rays)):
         i, j, k = int(rays[ray, 0]), int(rays[ray, 1]), int(rays[ray, 2])
         while 0 <= i < shape[0] and 0 <= j < shape[1] and 0 <= k < shape[2]:
             cell = (i * shape[1] + j) * shape[2] + k
             for at in range(starts[cell], starts[cell + 1]):
-                if groups[listed[at]] == wanted[ray] and _crosses(rays, ray, triangles, listed[at]):
-                    blocked[ray] = True
+                face = listed[at]
+                if (wanted[ray] < 0 or wanted[ray] == groups[face]) and _crosses(rays, ray, triangles, face):
+                    met[ray] = groups[face]
                     break
             x = _exit(rays[ray, 0], rays[ray, 3], i)
             y = _exit(rays[ray, 1], rays[ray, 4], j)
             z = _exit(rays[ray, 2], rays[ray, 5], k)
-            if blocked[ray] or (x >= 1 and y >= 1 and z >= 1):
+            if met[ray] >= 0 or (x >= 1 and y >= 1 and z >= 1):
                 break
             if x <= y and x <= z:
                 i += 1 if rays[ray, 3] > 0 else -1

@@ -7,8 +7,8 @@ import numpy as np
 
 from animengine._arrays import Bools, Floats, Ints
 from animengine.math.transform import transform_points
+from animengine.rigging.followers import find_followers
 from animengine.rigging.humanoid import Humanoid, NotHumanoidError, find_humanoid
-from animengine.rigging.survey import Survey
 from animengine.rigging.vectors import norm, unit
 from animengine.skinning.character import Character
 
@@ -16,6 +16,7 @@ _CONTROL = re.compile(r"\b(ik|pole|target|ctrl|control|mch|prop|weapon|socket|\w
 _TIP = re.compile(r"\b(end|nub|tip|top|site|effector)\b")
 _CARRIER = re.compile(r"\b(root|armature|rig|reference|world|master|scene)\b")
 _SHORTEST = 1e-3  # Of the mesh's size.
+_CROTCH = 0.18  # Below the hip joints, in lengths of a thigh.
 _CHIN = 0.5, -0.15  # Forwards and upwards from the head joint, in lengths of the head's bone.
 
 
@@ -23,6 +24,7 @@ class Bones(NamedTuple):
     joints: Ints  # (bones,) the joint that moves each. A joint has one to each of its children.
     starts: Floats  # (bones, 3)
     ends: Floats
+    may_carry: Bools  # It starts at a root, which may be on the floor and only carry the figure about.
 
     def at(self, shares: Floats) -> Floats:
         """(bones, shares, 3) points along each."""
@@ -37,15 +39,22 @@ def find_bones(character: Character, *, used: Bools, barred: Bools, size: float)
         humanoid = find_humanoid(skeleton)
     except NotHumanoidError:
         humanoid = None
-    belongs = _in_the_body(character, humanoid, words) | used
-    belongs |= ~belongs.any()
+    belongs = np.array([not _CONTROL.search(each) for each in words])
+    if humanoid is not None:
+        belongs &= _in_the_body(humanoid)
+        belongs[list(humanoid.joints.values())] = True
+    belongs |= used | (not belongs.any())
     tips: list[list[Floats]] = [
         [points[child] for child in children if belongs[child]] for children in skeleton.children
     ]
     for site in skeleton.end_sites:
         tips[site.joint].append(transform_points(np.linalg.pinv(mesh.inverse_binds[site.joint]), site.offset))
 
-    rows = []
+    rows: list[tuple[int, Floats, Floats, bool]] = []
+    is_root = np.zeros(len(skeleton), dtype=bool)  # Or where its root is, or named like one.
+    for joint, parent in enumerate(skeleton.parents.tolist()):
+        like_root = _CARRIER.search(words[joint]) or norm(points[joint] - points[parent]) <= _SHORTEST * size
+        is_root[joint] = parent < 0 or (is_root[parent] and bool(like_root))
     for joint in np.flatnonzero(belongs & ~barred).tolist():
         start = points[joint]
         ends = [tip for tip in tips[joint] if norm(tip - start) > _SHORTEST * size]
@@ -57,8 +66,12 @@ def find_bones(character: Character, *, used: Bools, barred: Bools, size: float)
             ends = [start]
         if ends and humanoid is not None and joint == humanoid.joints.get("head"):
             ends.append(start + _to_chin(humanoid, points) * max(norm(end - start) for end in ends))
-        rows += [(joint, start, end) for end in ends]
-    rows = rows or [(joint, points[joint], points[joint]) for joint in np.flatnonzero(belongs).tolist()]
+        if humanoid is not None and joint == humanoid.joints["hips"]:
+            ends.append(_crotch(humanoid, points))
+        rows += [(joint, start, end, is_root[joint] and not used[joint]) for end in ends]
+    rows = rows or [
+        (joint, points[joint], points[joint], False) for joint in np.flatnonzero(belongs).tolist()
+    ]
     return Bones(*(np.array(column) for column in zip(*rows, strict=True)))
 
 
@@ -66,29 +79,34 @@ def _words(name: str) -> str:
     return " ".join(re.findall("[A-Z]+(?![a-z])|[A-Z]?[a-z]+", name)).lower()
 
 
-def _in_the_body(character: Character, humanoid: Humanoid | None, words: list[str]) -> Bools:
-    """(joints,) False for controls, and for roots that only carry the figure about."""
-    skeleton, mesh = character.skeleton, character.require_mesh()
-    belongs = np.array([not _CONTROL.search(each) for each in words])
-    if humanoid is not None:
-        belongs[list(humanoid.joints.values())] = True
-        belongs[Survey(skeleton).lineage(humanoid.joints["hips"])] = False
-        belongs[humanoid.joints["hips"]] = True
-        return belongs
-    for joint, parent in enumerate(skeleton.parents.tolist()):
-        on_top = parent < 0 or not belongs[parent]
-        if on_top and _CARRIER.search(words[joint]) and not mesh.inverse_binds[joint, :3, 3].any():
-            belongs[joint] = not skeleton.children[joint]
-    return belongs
+def _in_the_body(humanoid: Humanoid) -> Bools:
+    """(joints,) True from the hips down, and for feet and the like that hang on the root."""
+    skeleton = humanoid.skeleton
+    tops = humanoid.joints["hips"], *find_followers(humanoid)
+    return np.asarray(np.any([skeleton.subtree(top) for top in tops], axis=0))
 
 
 def _onwards(character: Character, joint: int, size: float) -> Floats:
     """The bone of a last joint, which no file gives: it goes on as the bone before it did."""
-    points, parents = character.require_mesh().pivots, character.skeleton.parents
-    above = parents[joint]
+    mesh, parents = character.require_mesh(), character.skeleton.parents
+    points, above = mesh.pivots, parents[joint]
     while above >= 0 and norm(points[joint] - points[above]) <= _SHORTEST * size:
         above = parents[above]
-    return np.zeros(3) if above < 0 else np.asarray(points[joint] - points[above])
+    if above < 0:
+        return np.zeros(3)
+    before: Floats = points[joint] - points[above]
+    # In most rigs every bone lies along the same axis of its own joint.
+    local = unit(mesh.inverse_binds[above, :3, :3] @ before)
+    turned: Floats = unit(np.linalg.pinv(mesh.inverse_binds[joint, :3, :3]) @ local) * norm(before)
+    return turned if np.abs(local).max() > 0.99 and turned @ before > 0 else before
+
+
+def _crotch(humanoid: Humanoid, points: Floats) -> Floats:
+    """Without a bone to it, the floor of the pelvis would be shared between the thighs."""
+    (left, left_knee, _), (right, right_knee, _) = (
+        points[list(humanoid.leg(side))] for side in ("left", "right")
+    )
+    return np.asarray((left + right) / 2 + _CROTCH * (left_knee - left + right_knee - right) / 2)
 
 
 def _to_chin(humanoid: Humanoid, points: Floats) -> Floats:

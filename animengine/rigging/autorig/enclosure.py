@@ -5,14 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from animengine._arrays import Bools, Floats, Ints
-from animengine.geometry.rays import Obstacles
+from animengine.geometry.rays import ANY, Obstacles
 from animengine.rigging.autorig.bones import Bones
 from animengine.rigging.autorig.surface import Surface, scatter
 
 _PROBES = np.linspace(0.0, 1.0, 11)  # Along each bone.
 _RAYS = 24  # From each probe.
 _ENCLOSED = 0.7  # The share of the rays that must meet a piece. The others may leave by holes and cuffs.
+_WALLED_IN = 0.6  # The same, for several pieces together.
+_INSIDE, _ROOT_INSIDE = 0.25, 0.75  # The share of a bone that must be enclosed for it to count as inside.
 _BESIDE = 0.02  # Of the mesh's size: a bone that is this near a piece, and inside none, still moves it.
+_SMALLEST = 0.15  # Of the mesh's size. A smaller skeleton is in another unit.
 _OWN_BONES = 0.15  # A piece is a layer over others, unless this share of its probes lie in no larger one.
 
 
@@ -23,16 +26,27 @@ class Enclosure(NamedTuple):
     is_layer: Bools  # (holders,) True for clothes and the like, whose bones are inside another piece too.
 
 
-def find_enclosure(surface: Surface, bones: Bones, obstacles: Obstacles) -> Enclosure:
+def find_enclosure(surface: Surface, bones: Bones, obstacles: Obstacles, *, strict: bool) -> Enclosure:
+    """A ValueError if no bone is inside the mesh or, when `strict`, if the skeleton plainly misses it."""
     probes = bones.at(_PROBES).reshape(-1, 3)
     pairs = _enclosed(surface, probes, obstacles)
-    # A bone counts as inside if much of it is. One that only ends in a piece leaves it alone.
-    found = np.isin(np.arange(len(probes)), pairs[1]).reshape(-1, len(_PROBES))
-    strays = np.flatnonzero(np.repeat(found.mean(axis=1) < 0.25, len(_PROBES)))
-    pairs = np.hstack([pairs, _beside(surface, probes, strays)])
-    if not pairs.size:
+
+    def found() -> Floats:
+        """(bones,) the share of each that has a piece so far."""
+        return np.asarray(np.isin(np.arange(len(probes)), pairs[1]).reshape(-1, len(_PROBES)).mean(axis=1))
+
+    def strays() -> Ints:
+        return np.flatnonzero(np.repeat(found() < _INSIDE, len(_PROBES)))
+
+    pairs = np.hstack([pairs, _walled_in(surface, probes, strays(), obstacles)])
+    pairs = np.hstack([pairs, _beside(surface, probes, strays())])
+    carries = bones.may_carry & (found() < _ROOT_INSIDE)
+    if found()[~carries].any():
+        pairs = pairs[:, ~carries[pairs[1] // len(_PROBES)]]
+    is_dwarfed = np.ptp(probes, axis=0).max() < _SMALLEST * surface.size
+    if not pairs.size or (strict and (is_dwarfed or np.median(found()[~carries | carries.all()]) < _INSIDE)):
         raise ValueError(
-            "The skeleton lies outside the mesh. They must have the same place, size, up axis and pose."
+            "The skeleton does not lie inside the mesh. They need the same place, size, up axis and pose."
         )
     pieces, rows = np.unique(pairs[0], return_inverse=True)
     inside = np.zeros((len(pieces), len(probes)), dtype=bool)
@@ -53,8 +67,16 @@ def _enclosed(surface: Surface, probes: Floats, obstacles: Obstacles) -> Ints:
     pairs = np.stack([np.concatenate(boxed), np.repeat(np.arange(len(probes)), list(map(len, boxed)))])
     starts, hits = probes[pairs[1]], np.zeros(pairs.shape[1])
     for way in _all_round(_RAYS) * 2 * surface.size:
-        hits += obstacles.block(starts, starts + way, pairs[0])
+        hits += obstacles.crossed(starts, starts + way, pairs[0]) >= 0
     return pairs[:, hits >= _ENCLOSED * _RAYS]
+
+
+def _walled_in(surface: Surface, probes: Floats, strays: Ints, obstacles: Obstacles) -> Ints:
+    """(2, pairs) pieces, and probes among `strays` that they surround together, as a front and a back do."""
+    which, ways = np.repeat(strays, _RAYS), np.tile(_all_round(_RAYS), (len(strays), 1))
+    met = obstacles.crossed(probes[which], probes[which] + 2 * surface.size * ways, np.full(len(which), ANY))
+    is_inside = np.bincount(which, met >= 0, len(probes)) >= _WALLED_IN * _RAYS
+    return np.stack([met, which])[:, (met >= 0) & is_inside[which]]
 
 
 def _beside(surface: Surface, probes: Floats, strays: Ints) -> Ints:
@@ -63,7 +85,7 @@ def _beside(surface: Surface, probes: Floats, strays: Ints) -> Ints:
 
     if not len(strays):
         return np.zeros((2, 0), dtype=np.int64)
-    points, corners, _ = scatter(surface.positions, surface.faces, 30_000)
+    points, corners = scatter(surface.positions, surface.faces, 30_000)
     gaps, nearest = KDTree(points).query(probes[strays])
     return np.stack([surface.pieces[corners[nearest, 0]], strays])[:, gaps < _BESIDE * surface.size]
 

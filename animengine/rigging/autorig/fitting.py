@@ -17,32 +17,36 @@ from animengine.rigging.autorig.surface import Surface, scatter
 from animengine.rigging.parts import NotHumanoidError
 from animengine.rigging.vectors import across, norm, unit
 
-_SAMPLES = 300_000  # A dozen to a pixel, in front and behind.
+_UP_AXES = ("+y", "+z", "-y", "-z", "+x", "-x")  # The likeliest first.
+_SAMPLES = 240_000  # About eight to a pixel, both in front and behind.
 _WHOLE_FIGURE = 0.85  # A piece that spans this share of the mesh's two longer sides may be the bare body.
+_STRAY_GAP = 1 / 64  # Of the mesh's size. Something twice as far as this from the figure is no part of it,
+_STRAY_AREA = 0.01  # unless it has this share of the surface.
 _WIDTHS = (0.25, 2.0)  # From fingertip to fingertip, over the height.
 _LEAST_SYMMETRY = 0.6  # The share of the silhouette that its mirror image covers.
+_SWAY = 0.35  # How far the spine leaves a straight line for the trunk's middle.
 # Shares of the shoulders' height.
 _HIP_OVER_CROTCH = 0.065
 _HIPS_OVER_HIP = 0.04
 _NECK_OVER_SHOULDERS = 0.04
-_HEAD_OVER_THROAT = 0.03
+_HEAD_OVER_THROAT = 0.04
 # The hips' height over the shoulders', against the shoulders' over the figure's: large heads go with
 # short legs. A crotch far below this is the hem of a garment.
 _USUAL_HIPS = (0.45, 0.8), (0.45, 0.635)
 
 
 def fit_places(surface: Surface, *, up: str | None, name: str) -> Places:
-    """Joint positions in the mesh's space, or a `NotHumanoidError`."""
+    """Joint positions in the mesh's space, or a `NotHumanoidError`. `up` is the axis to try first."""
     misfits = []
     for faces in _bodies(surface):
-        points = scatter(surface.positions, faces, _SAMPLES)[0]
-        for axis in [up] if up else ["+y", "+z", "-y", "-z", "+x", "-x"]:
+        points = _without_strays(scatter(surface.positions, faces, _SAMPLES)[0])
+        for axis in sorted(_UP_AXES, key=lambda axis: axis != up):
             try:
                 return _fit_upright(points, np.array(AXES[axis]))
             except MisfitError as misfit:
                 misfits.append(misfit)
     raise NotHumanoidError(
-        f"{name!r} does not look like a humanoid standing in a T or A pose{f' with {up} up' if up else ''}: "
+        f"{name!r} does not look like a humanoid standing in a T or A pose: "
         f"it lacks {max(misfits, key=lambda each: each.passed)}. To rig it all the same, give its joints' "
         "positions (--joints) or a skeleton that lies inside it (--skeleton)."
     )
@@ -60,13 +64,25 @@ def _bodies(surface: Surface) -> Iterator[Ints]:
     yield surface.faces
 
 
+def _without_strays(points: Floats) -> Floats:
+    from scipy import ndimage
+
+    offsets = np.array([column - column.min() for column in points.T])
+    cells = (offsets / (_STRAY_GAP * offsets.max())).astype(np.int64)
+    filled = np.zeros(cells.max(axis=1) + 1, dtype=bool)
+    filled[tuple(cells)] = True
+    clumps = ndimage.label(filled, np.ones((3, 3, 3)))[0][tuple(cells)]
+    sizes = np.bincount(clumps)
+    return np.asarray(points[sizes[clumps] >= min(_STRAY_AREA * len(points), sizes.max())])
+
+
 def _fit_upright(points: Floats, up: Floats) -> Places:
-    axes = _facing(points[::10], up)
-    local = points @ axes.T
+    axes = _facing(points[::11], up)
+    local = (axes @ points.T).T  # Column by column in memory, which is several times quicker here.
     width, height, _ = np.ptp(local, axis=0)
     if not _WIDTHS[0] * height < width < _WIDTHS[1] * height:
         raise MisfitError("a person's proportions", passed=0)
-    origin = np.array([_centre_line(local[::10]), local[:, 1].min(), 0.0])
+    origin = np.array([_centre_line(local[::11]), local[:, 1].min(), 0.0])
     local = (local - origin) * (ROWS / height)
     halves = Silhouette(local), Silhouette(local * (-1, 1, 1))
     shared = min(half.mask.shape[1] for half in halves)
@@ -135,8 +151,11 @@ def _trunk(halves: tuple[Silhouette, Silhouette], arms: list[Arm], legs: list[Le
         pixel = np.array([[0.0, height - 0.5]])
         return np.array([0.0, height, np.mean([half.lifted(pixel)[0, 2] for half in halves])])
 
-    places = {name: at(hips + share * (neck - hips)) for name, share in SPINE.items()}
-    places |= {"Hips": at(hips), "Neck": at(neck)}
+    base, top = at(hips), at(neck)
+    places = {"Hips": base, "Neck": top}
+    for name, share in SPINE.items():  # A backbone follows a belly or a bust only a little.
+        straight = base + share * (top - base)
+        places[name] = straight + _SWAY * (at(straight[1]) - straight)
     # The face sticks out, so the head's middle is no guide: it turns on top of the neck.
     slim = min(map(at, np.arange(neck, head)), key=lambda each: halves[0].depth[int(each[1]), :3].max())
     places["Head"] = np.array([0.0, head, slim[2]])

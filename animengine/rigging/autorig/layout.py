@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from itertools import pairwise
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -27,7 +28,7 @@ _CHAINS = (
     ),
     *(("Hips", *(side + part for part in ("UpLeg", "Leg", "Foot", "ToeBase", "ToeTip"))) for side in SIDES),
 )
-_PARENTS = {child: parent for chain in _CHAINS for parent, child in zip(chain, chain[1:], strict=False)}
+_PARENTS = {child: parent for chain in _CHAINS for parent, child in pairwise(chain)}
 NAMES = ("Hips", *_PARENTS)  # Those that end in "Tip" become End Sites.
 _LIMB_PARTS = {
     "Shoulder": "shoulder",
@@ -62,7 +63,7 @@ def read_places(joints: JointFile) -> Places:
         raise FormatError(f'{where}: expected an object with "version" and an object of "positions".')
     if content.get("version") != VERSION:
         raise FormatError(f'{where}: expected "version": {VERSION}, found {content.get("version", "none")}.')
-    places = {}
+    places: Places = {}
     for name, place in content["positions"].items():
         if name not in NAMES:
             raise FormatError(f"{where}: {unknown_name('joint', str(name), NAMES)}")
@@ -86,7 +87,7 @@ def places_text(skeleton: Skeleton) -> str:
 def build_skeleton(given: Places, old: Skeleton) -> Skeleton:
     """From the `ESSENTIAL` places at least. The unit and the morph weights are those of `old`."""
     rise = given["Head"] - (given["LeftFoot"] + given["RightFoot"]) / 2
-    up = old.up or max(AXES, key=lambda axis: float(rise @ AXES[axis]))
+    up = max(AXES, key=lambda axis: float(rise @ AXES[axis]))
     places = _completed(given, np.array(AXES[up]))
     for side in SIDES:
         for name in (side + part for part in ("ForeArm", "Hand", "Leg", "Foot")):

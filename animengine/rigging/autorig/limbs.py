@@ -11,6 +11,7 @@ from animengine.rigging.vectors import across, norm, unit
 _AIR = 60.0  # What a step through the air costs, so that a path crosses only the gaps of a jointed doll.
 _GROOVE = 0.55  # Legs that touch are told apart where the figure is less deep than this share of them.
 _WRIST, _WRIST_RANGE = 0.745, 0.09  # Shares of the way from the shoulder to the fingertips.
+_STUBBIEST = 2.0  # An arm's length over its width.
 _ELBOW = 0.52  # Of the way from the shoulder to the wrist.
 _CLEAR_BEND = 0.06  # A limb that strays from straight by this share of its length shows where it bends.
 _BALL = 0.68  # Of the way from the ankle to the tip of the toes.
@@ -75,9 +76,10 @@ def find_arm(half: Silhouette, crotch: int) -> Arm:
         raise missing
     row = rows[(rows - 0.7 * half.edge[rows]).argmax()]
     armpit = np.array([half.edge[row], row])
-    free = path[: norm(path - armpit).argmin() + 1]
+    free = path[: norm(path - armpit).argmin() + 1].copy()
     if len(free) < 0.08 * ROWS:
         raise missing
+    _straighten_tip(half, free)
     line = ndimage.gaussian_filter1d(half.lifted(free), 2.0, axis=0, mode="nearest")[::-1]
     x, y = free[::-1].astype(np.int64).T
     radii, girths = half.radius[y, x], np.hypot(2 * half.radius[y, x], half.depth[y, x])
@@ -87,7 +89,7 @@ def find_arm(half: Silhouette, crotch: int) -> Arm:
     line[-1, :2] = free[0] + 0.5
     along = np.cumsum(norm(np.diff(line, axis=0, prepend=[shoulder])))
     reach = unit(line[-1] - shoulder)
-    if along[-1] < 2.2 * np.median(girths) or not -0.97 < reach[1] < 0.6 or reach[0] < 0.2:
+    if along[-1] < _STUBBIEST * 2 * np.median(radii) or not -0.97 < reach[1] < 0.6 or reach[0] < 0.2:
         raise missing
     # The wrist is the slimmest place near where wrists are.
     girths = ndimage.gaussian_filter1d(girths, 1.5, mode="nearest") + 1
@@ -110,7 +112,7 @@ def find_leg(half: Silhouette, crotch: int, hip_height: float) -> Leg:
     line = np.array([half.centre(row, run) for row, run in zip(rows, runs, strict=True)])
     depths = np.array([half.depth[row, run].max() for row, run in zip(rows, runs, strict=True)])
     low = len(line) * 2 // 5
-    slimmest = int(depths[low // 3 : low].argmin()) + low // 3
+    slimmest = int(depths[low // 6 : low].argmin()) + low // 6
     # A table or a dog has a second leg behind each one that shows.
     if depths[slimmest] > max(3 * (runs[slimmest].stop - runs[slimmest].start), 0.15 * hip_height):
         raise missing
@@ -120,13 +122,14 @@ def find_leg(half: Silhouette, crotch: int, hip_height: float) -> Leg:
 
     # Above the crotch a slice takes in half the pelvis, so the hip lies a little further out than its centre.
     hip = line[-1].copy()
-    hip[0] = 0.5 * runs[-1].stop
+    hip[0] = min(0.5 * runs[-1].stop, 1.3 * hip[0])
     if crotch > 0.75 * hip_height:
         thigh = line[min(int(0.93 * crotch), len(line) - 1)]
         hip[0] = min(max(hip[0], 0.9 * thigh[0]), 0.62 * runs[-1].stop)
     y = half.points[:, 1]
     foot = half.points[y <= max(ankle[1], y.min() + 1)]
-    return Leg(hip, _hinge(hip, np.vstack([line[:instep:-1], ankle]), 0.5), ankle, foot)
+    knee = _hinge(hip, np.vstack([line[:instep:-1], ankle]), 0.5)
+    return Leg(hip, knee if knee[1] < crotch else (hip + ankle) / 2, ankle, foot)  # A skirt may hide it.
 
 
 def _arm_path(half: Silhouette, crotch: int) -> Floats:
@@ -142,6 +145,16 @@ def _arm_path(half: Silhouette, crotch: int) -> Floats:
     paths = MCP_Geometric(np.where(half.mask, 1 / np.maximum(half.radius, 1) ** 2, _AIR))
     paths.find_costs([(row, 0) for row in range(crotch, ROWS)])
     return np.array(paths.traceback((rows[hand], columns[hand])), dtype=np.float64)[::-1, ::-1]
+
+
+def _straighten_tip(half: Silhouette, path: Floats) -> None:
+    """In a blunt hand the path sets out from a corner. Move that stretch onto the arm's axis."""
+    x, y = path.astype(np.int64).T
+    steps = int((np.arange(len(path)) > 1.5 * half.radius[y, x]).argmax())
+    if 3 < steps < len(path) // 2:
+        way = unit(path[steps] - path[2 * steps])
+        straight = path[:steps] - across(path[:steps] - path[steps], way)
+        path[:steps] = np.clip(straight, 0, np.array(half.mask.shape[::-1]) - 1)
 
 
 def _shoulder(half: Silhouette, upper_arm: Floats, x: float, radius: float) -> Floats:

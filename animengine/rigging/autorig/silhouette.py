@@ -3,6 +3,8 @@
 Holes, inner surfaces, loose pieces and normals hardly show in such a view.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from animengine._arrays import Bools, Floats, Ints
@@ -17,7 +19,7 @@ class Silhouette:
     def __init__(self, points: Floats) -> None:
         from scipy import ndimage
 
-        self.points = points = points[points[:, 0] >= 0]
+        self.points = points = points.compress(points[:, 0] >= 0, axis=0)
         x, y = points[:, :2].astype(np.int64).T
         shape = (ROWS + 2, x.max() + 3)
         front, back = np.full(shape, -np.inf), np.full(shape, np.inf)
@@ -47,11 +49,12 @@ class Silhouette:
         """(n, 3) the points half way through the figure behind (n, 2) pixels, given as x and y."""
         from scipy import ndimage
 
+        depths = ndimage.map_coordinates(self._smooth_middle, pixels.T[::-1], order=1, mode="nearest")
+        return np.column_stack([pixels + 0.5, depths])
+
+    @cached_property
+    def _smooth_middle(self) -> Floats:
+        from scipy.ndimage import gaussian_filter
+
         mass = self.depth**2 + 1e-9
-        sums, totals = (
-            ndimage.map_coordinates(
-                ndimage.gaussian_filter(each, 1.5), pixels.T[::-1], order=1, mode="nearest"
-            )
-            for each in (mass * self.middle, mass)
-        )
-        return np.column_stack([pixels + 0.5, sums / totals])
+        return np.asarray(gaussian_filter(mass * self.middle, 1.5) / gaussian_filter(mass, 1.5))

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from animengine._arrays import Floats, Ints
+from animengine._arrays import Bools, Floats, Ints
+from animengine.geometry.laplacian import Sparse, corner_cotangents, cotangent_laplacian
 from animengine.geometry.normals import face_area_vectors
 from animengine.geometry.topology import weld
 from animengine.geometry.volume import components
@@ -18,12 +19,8 @@ class Surface(NamedTuple):
     positions: Floats  # (vertices, 3) float64.
     faces: Ints  # Each once, whichever way it is wound.
     pieces: Ints  # (vertices,) the connected piece of each. A vertex with no face is a piece.
-    index: Ints  # (the mesh's vertices,) the vertex that each became.
-
-    @property
-    def size(self) -> float:
-        """The longest side of the box around the faces."""
-        return float(np.ptp(self.positions[self.faces.ravel()], axis=0).max())
+    became: Ints  # (the mesh's vertices,) the vertex that each became.
+    size: float  # The longest side of the box around the faces.
 
     @property
     def face_pieces(self) -> Ints:
@@ -42,14 +39,29 @@ def mend(positions: Floats, faces: Ints) -> Surface:
     points = positions[welded.kept].astype(np.float64)
     if not face_area_vectors(points, welded.faces).any():
         raise ValueError("The mesh has no surface to rig: none of its triangles has any area.")
-    cracks = _cracks(points, _distinct(welded.faces))
+    size = float(np.ptp(points[np.unique(welded.faces)], axis=0).max())
+    cracks = _cracks(points, _distinct(welded.faces), _WIDEST_CRACK * size)
     _, kept, index = np.unique(components(cracks, len(points)), return_index=True, return_inverse=True)
     whole = _distinct(index[welded.faces])
-    return Surface(points[kept], whole, components(_edges(whole), len(kept)), index[welded.index])
+    return Surface(points[kept], whole, components(_edges(whole), len(kept)), index[welded.index], size)
 
 
-def scatter(positions: Floats, faces: Ints, count: int) -> tuple[Floats, Ints, Floats]:
-    """Points spread evenly by area, the same on every call, with their corners and barycentric weights."""
+def conduction(surface: Surface) -> Sparse:
+    """The cotangent Laplacian, as if each rim had a face beyond it too, so that small holes stop no heat."""
+    from scipy import sparse
+
+    positions, faces = surface.positions, surface.faces
+    is_rim = _is_rim(faces)
+    across = np.roll(corner_cotangents(positions, faces), 1, axis=1).ravel()[is_rim]
+    rims = sparse.coo_array((np.maximum(across, 0) / 2, _edges(faces)[is_rim].T), shape=(len(positions),) * 2)
+    rims = rims + rims.T
+    return (
+        cotangent_laplacian(positions, faces, nonnegative=True) + sparse.diags_array(rims.sum(axis=1)) - rims
+    )
+
+
+def scatter(positions: Floats, faces: Ints, count: int) -> tuple[Floats, Ints]:
+    """Points spread evenly by area, the same on every call, and the corners of each one's triangle."""
     areas = np.cumsum(norm(face_area_vectors(positions, faces)))
     steps = np.arange(count) + 0.5
     corners = faces[np.searchsorted(areas, steps / count * areas[-1])]
@@ -57,26 +69,33 @@ def scatter(positions: Floats, faces: Ints, count: int) -> tuple[Floats, Ints, F
     square = steps[:, None] * (0.7548776662466927, 0.5698402909980532) % 1
     square = np.where(square.sum(axis=1, keepdims=True) > 1, 1 - square, square)
     shares = np.column_stack([square, 1 - square.sum(axis=1)])
-    return np.einsum("pc,pci->pi", shares, positions[corners]), corners, shares
+    return np.einsum("pc,pci->pi", shares, positions[corners]), corners
 
 
 def _edges(faces: Ints) -> Ints:
     return np.stack([faces, np.roll(faces, 1, axis=1)], axis=-1).reshape(-1, 2)
 
 
+def _is_rim(faces: Ints) -> Bools:
+    """For each of `_edges`, whether it has a face on one side only."""
+    low, high = np.sort(_edges(faces), axis=1).astype(np.int64).T
+    _, which, uses = np.unique(low << 32 | high, return_inverse=True, return_counts=True)
+    return np.asarray(uses[which] == 1)
+
+
 def _distinct(faces: Ints) -> Ints:
     ordered = np.sort(faces, axis=1)
-    return np.unique(ordered[np.diff(ordered, axis=1).all(axis=1)], axis=0)
+    ordered = ordered[np.lexsort(ordered.T)]
+    is_new = np.diff(ordered, axis=0, prepend=-1).any(axis=1)
+    return np.asarray(ordered[is_new & np.diff(ordered, axis=1).all(axis=1)])
 
 
-def _cracks(points: Floats, faces: Ints) -> Ints:
+def _cracks(points: Floats, faces: Ints, widest: float) -> Ints:
     """(pairs, 2) vertices on open rims that all but meet."""
     from scipy.spatial import KDTree
 
-    edges = np.sort(_edges(faces), axis=1).astype(np.int64)
-    keys, uses = np.unique(edges[:, 0] * len(points) + edges[:, 1], return_counts=True)
-    rims = np.column_stack(np.divmod(keys[uses == 1], len(points)))
-    reach = np.full(len(points), _WIDEST_CRACK * np.ptp(points[faces.ravel()], axis=0).max())
+    rims = _edges(faces)[_is_rim(faces)]
+    reach = np.full(len(points), widest)
     np.minimum.at(reach, rims, _CRACK_PER_EDGE * norm(points[rims[:, 0]] - points[rims[:, 1]])[:, None])
     on_rim = np.unique(rims)
     if not len(on_rim):
