@@ -44,8 +44,9 @@ class Stage:
         low, high = points.min(axis=1), points.max(axis=1)
         self.size = float(np.median((high - low).max(axis=1))) or 1.0  # The figure's, in scene units.
         self.width = float(np.quantile((high - low)[:, 0], 0.9))
-        across, tall, along = (high - low)[0]
-        self.is_long = bool(along > 1.2 * max(across, tall))  # From front to back, as it starts.
+        across, tall, along = (high - low).T
+        long = along > 1.2 * np.maximum(across, tall)
+        self.is_long = bool(long[0] or long.mean() > 0.5)  # From front to back, at first or mostly.
 
         middles = (low + high) / 2
         declared = character.skeleton.up is not None

@@ -128,6 +128,8 @@ class Library:
             return batch
 
         def done(batch: _Batch) -> None:
+            if batch.files and not beside:
+                self._messages.shown.clear()  # They were about other files.
             for error in batch.errors:
                 self._messages.fail(error)
             self.refusal = None if batch.files else batch.errors[0]

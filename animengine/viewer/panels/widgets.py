@@ -190,7 +190,10 @@ class WindowPen:
         self._drawing, self._corner = imgui.get_window_draw_list(), imgui.ImVec2(*corner)
 
     def width(self, text: str, size: float) -> float:
-        return imgui.calc_text_size(text).x * round(size * _TEXT_TO_LINE) / imgui.get_font_size()
+        imgui.push_font(None, round(size * _TEXT_TO_LINE))
+        width = imgui.calc_text_size(text).x
+        imgui.pop_font()
+        return width
 
     def text(self, left: float, middle: float, text: str, size: float, color: Color = INK) -> None:
         line = round(size * _TEXT_TO_LINE)
