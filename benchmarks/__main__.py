@@ -9,7 +9,7 @@ import numba
 from llvmlite.binding import get_host_cpu_name
 
 import animengine as ae
-from benchmarks import loading, posing, skinning, startup
+from benchmarks import drawing, loading, posing, skinning, startup
 
 PARTS = ("crowds", "clips", "skinning", "drawing", "loading", "startup")
 
@@ -39,7 +39,7 @@ def main() -> None:
         with ae.Renderer() as renderer:
             print(renderer)
             skinning.in_shaders(character, renderer)
-            skinning.whole_frames(character, renderer)
+            drawing.whole_frames(character, renderer)
     if "loading" in arguments.only:
         with tempfile.TemporaryDirectory() as folder:
             path = arguments.file

@@ -1,6 +1,5 @@
 """Skinning 100,000 vertices with normals and four random influences, on the CPU and in shaders."""
 
-import moderngl
 import numpy as np
 
 import animengine as ae
@@ -59,48 +58,3 @@ def in_shaders(character: ae.Character, renderer: ae.Renderer) -> None:
     lbs, *others = best_times(*works)
     for (method, limit), seconds in zip(limits.items(), others, strict=True):
         costlier(f"Shader {method}, {len(picks):,} vertices", seconds, "shader lbs", lbs, limit)
-
-
-def whole_frames(character: ae.Character, renderer: ae.Renderer) -> None:
-    """A frame as the viewer makes it, without the panels, beside clearing and drawing the same triangles."""
-    from animengine.rendering.settings import Settings
-    from animengine.rendering.show import Show
-
-    context, size = renderer.context, (1280, 720)
-    with context:
-        target = context.simple_framebuffer(size, samples=min(4, context.max_samples))
-        target.use()
-        program = context.program(
-            vertex_shader="#version 330\nin vec4 point; void main() { gl_Position = point; }",
-            fragment_shader="#version 330\nout vec4 pixel; void main() { pixel = vec4(1); }",
-        )
-        for label, settings in (
-            ("one character", Settings(skinning="lbs")),
-            ("a crowd of 100", Settings(skinning="lbs", crowd=100)),
-        ):
-            show = Show([character], settings)
-            camera, scene = show.camera(0.3, size[0] / size[1]), show.panes(0.3)[0].scene
-            (figure,) = scene.figures
-            mesh, view = figure.mesh, camera.projection_matrix(size[0] / size[1]) @ camera.view_matrix()
-            points = np.column_stack([mesh.positions, np.ones(len(mesh.positions))])
-            rows = figure.palette
-            posed = np.einsum("vk,nvkrc,vc->nvr", mesh.weights, rows[:, mesh.joints], points, optimize=True)
-            clipped = (
-                np.concatenate([posed, np.ones((*posed.shape[:2], 1))], axis=2) @ (view @ figure.transform).T
-            )
-            faces = mesh.faces + len(points) * np.arange(len(posed))[:, None, None]
-            buffers = context.buffer(clipped.astype("f4")), context.buffer(faces.astype("i4"))
-            bare = context.vertex_array(program, [(buffers[0], "4f", "point")], buffers[1])
-
-            def ours(show=show, camera=camera) -> None:
-                renderer.draw(show.panes(0.3)[0].scene, camera)
-                context.finish()
-
-            def theirs(bare=bare) -> None:
-                context.enable_only(moderngl.DEPTH_TEST | moderngl.CULL_FACE)
-                target.clear(0.5, 0.5, 0.5, 1.0)
-                bare.render()
-                context.finish()
-
-            times = best_times(ours, theirs)
-            costlier(f"A 1280×720 frame of {label}", times[0], "bare clear and draw", times[1])

@@ -55,5 +55,3 @@ class Throng:
             crowd.interpolation = interpolation
             crowd.update(0.0)
             scene.add_crowd(crowd, method=method, transform=placed)
-            # The next update would overwrite it, and a contact sheet draws many moments at once.
-            scene.figures[-1] = scene.figures[-1]._replace(palette=scene.figures[-1].palette.copy())
