@@ -122,8 +122,10 @@ def _ankle_path(
     carried = np.arange(frames)[:, None] * frame_time * footing.belt
     for start, stop in runs(contact):
         span = slice(start, stop)
-        slip = _along_pivot(source[span] - carried[span, None], planted[span])
-        roll = _along_pivot(own[span, :1] - own[span], planted[span])
+        over_ground = source[span] - carried[span, None]
+        pivots = _steadier(over_ground, planted[span])
+        slip = _along_pivot(over_ground, pivots)
+        roll = _along_pivot(own[span, :1] - own[span], pivots)
         held = _leashed(across(slip, up), _LEASH * leg) + roll + carried[span]
         path[span] += across(held - own[span, 0] + (own[span, 0] - held).mean(axis=0), up)
         soles = footing.feet.heights[span, side].min(axis=1)
@@ -148,11 +150,20 @@ def _ankle_path(
     return path, hold
 
 
+def _steadier(points: Floats, planted: Bools) -> Bools:
+    """`planted`, but where both the heel and the ball are, only the one that strays less."""
+    steadier = planted.copy()
+    for start, stop in runs(planted[:, 0] & planted[:, 1]):
+        strays = norm(points[start:stop] - points[start]).max(axis=0)
+        steadier[start:stop, strays.argmax()] = False
+    return steadier
+
+
 def _along_pivot(points: Floats, planted: Bools) -> Floats:
     """The summed steps of `points` (frames, ankle and ball, 3), each of the one that is planted then."""
     steps = np.diff(points, axis=0)
     heel, ball = (planted[1:] & planted[:-1]).T
-    share = np.where(ball, np.where(heel, 0.5, 1.0), np.where(heel, 0.0, 0.5))[:, None]
+    share = np.select([ball, heel], [1.0, 0.0], 0.5)[:, None]  # Half each as one takes over from the other.
     return np.concatenate(
         [np.zeros((1, 3)), np.cumsum((1 - share) * steps[:, 0] + share * steps[:, 1], axis=0)]
     )

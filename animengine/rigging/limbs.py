@@ -188,7 +188,7 @@ def _body_cost(survey: Survey, arms: Pair, legs: Pair) -> float:
         + 3 * (1 - stance(points, arms, legs).max())
         + 2 * (1 - in_line)
         + 2 * (len(survey.children[arms.fork]) < 3)  # No neck.
-        + 7 * (arms.fork == legs.fork)  # No spine.
+        + 7 * (arms.fork == hips)  # No spine.
     )
 
 

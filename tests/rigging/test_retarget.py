@@ -273,6 +273,16 @@ def test_onto_carries_every_clip_and_the_morph_weights():
         onto(target, target)
 
 
+def test_onto_rigs_a_bare_mesh_first(mannequin):
+    mesh = Mesh(mannequin.mesh.positions, mannequin.mesh.faces)
+    result = onto(
+        Figure().character(Figure().walking()), Character(Skeleton(["statue"], [-1], [[0, 0, 0]]), mesh=mesh)
+    )
+    start, end = (skin(result, result.clips[0].sample(time)) for time in (0, 2))
+    assert (end - start)[:, 2].mean() == pytest.approx(2.2 * 0.86, rel=0.15)  # Two strides of a like leg.
+    assert abs(end[:, 1].min()) < 0.01
+
+
 def test_a_bend_is_shared_evenly_along_a_longer_spine():
     source, target = Figure(spine=1), Figure(spine=5)
     poses = retarget(source.clip({"spine0": about(X, [50])}, [Y]), target.character()).frames()
