@@ -29,6 +29,7 @@ _ODD_STANCE = 1.5  # For a foot's distance from where it stands, while the body 
 _ENDING = 0.12  # Heights, for being at a take's end. It grows from nothing over the last horizon.
 
 _LIMB_SPEED = 0.5  # Of a gait's speed: how fast its joints move about the root, on average, at most.
+_BRISK = 1.2  # Heights a second. Anything this fast is a gait, however much it bounces.
 _UNSTEADY = 0.25  # Of the mean velocity: how far a steady gait's may stray from it.
 _GAIT_GRID = 0.04  # Gaits whose speeds differ by this share, or directions by this angle, count as one.
 _POSE = 15  # The columns that describe the pose. The path's follow.
@@ -121,7 +122,8 @@ def _reluctance(
     body: Body, motion: Motion, times: Floats, points: Floats, rates: Floats, speeds: Floats
 ) -> Floats:
     """(times,) a feature that every query wants to be zero: for antics ahead, and for running out."""
-    fuss, stance = np.linalg.norm(rates, axis=-1).mean(axis=1) - _LIMB_SPEED * speeds, np.zeros(len(times))
+    excess = np.linalg.norm(rates, axis=-1).mean(axis=1) - _LIMB_SPEED * speeds
+    fuss, stance = excess * (1 - speeds / _BRISK).clip(0), np.zeros(len(times))
     if body.humanoid is not None:
         strays = (points - body.positions(body.standing) / body.height)[:, _feet(body)]
         stance = np.linalg.norm(strays, axis=-1).max(axis=1) * (1 - speeds / (2 * MOVING)).clip(0)

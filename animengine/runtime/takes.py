@@ -10,9 +10,10 @@ from animengine._arrays import Floats
 from animengine.animation.clip import Clip
 from animengine.animation.edits import trim
 from animengine.animation.pose import Pose
+from animengine.rigging.contacts import find_footing
 from animengine.rigging.symmetry import mirror_clip
 from animengine.runtime.body import Body
-from animengine.runtime.root_motion import Path, hips_path, relative_to
+from animengine.runtime.root_motion import Path, hips_path, on_ground, relative_to
 
 _SHORTEST = 0.5  # Seconds, of a take that does not loop.
 
@@ -65,9 +66,15 @@ def _looped(body: Body, clip: Clip) -> tuple[Clip, bool]:
     if _gaps(shapes[-1], shapes[0]) < _CLOSED * body.height:
         return clip, True
     # Some loops on the spot leave out the last frame, as it would repeat the first.
-    if _gaps(points[-1], points[0]) < 1.5 * _gaps(points[[1, -1]], points[[0, -2]]).max():
+    steps = _gaps(points[1:], points[:-1])
+    if _gaps(points[-1], points[0]) < 1.5 * max(steps[0], steps[-1], np.median(steps)):
         return _rebuilt(clip, poses[np.arange(len(points) + 1) % len(points)]), True
-    origin = Path(np.full(len(points), hips.points[0]), np.full(len(points), np.median(hips.headings)))
+    belt = 0j  # A take on a treadmill is given the travel that the belt took away.
+    if body.humanoid is not None:
+        belt = complex(
+            on_ground(body.matrix[:3, :3] @ find_footing(body.humanoid, poses, clip.frame_time).belt)
+        )
+    origin = Path(hips.points[0] + belt * clip.times, np.full(len(points), np.median(hips.headings)))
     return _rebuilt(clip, relative_to(body, poses, origin)), False
 
 

@@ -125,6 +125,16 @@ def test_a_halt_does_not_end_in_antics(mannequin):
         assert np.ptp(track(matcher, 4, rate=5), axis=0).max() < 0.05 * HEIGHT
 
 
+def test_a_cartoons_bouncing_run_is_not_taken_for_antics(mannequin):
+    run = mannequin.clips["run"]
+    poses = run.frames()
+    poses.translations[:, 0, 1] += np.sin(2 * np.pi * run.times / run.duration) ** 2
+    bouncing = ae.Clip.from_poses(poses, frame_time=run.frame_time, name="bouncing")
+    matcher = ae.MotionMatcher(mannequin, ["walk", bouncing])
+    settled(matcher, (3, 0, 0))
+    assert matcher.state == "bouncing"
+
+
 class Steered(ae.MotionMatcher):
     """Takes the script of `soles`, whose pace is then a speed."""
 
@@ -191,13 +201,14 @@ def test_a_state_of_ones_own_pauses_matching_and_events_fire_in_takes(mannequin)
     assert matcher.state.startswith("take")
 
 
-def test_loops_on_the_spot_with_no_closing_frame_and_single_poses_will_do(mannequin):
+def test_loops_with_no_closing_frame_treadmill_takes_and_single_poses_will_do(mannequin):
     walk = mannequin.clips["walk"]
     poses = walk.frames()
     poses.translations[:, 0] -= np.outer(walk.times / walk.duration, stride(walk))
     on_the_spot = ae.Clip.from_poses(poses[:-1:2], frame_time=2 * walk.frame_time)
     standing = ae.Clip.from_poses(mannequin.clips["idle"].sample(0), frame_time=1 / 30)
-    for clips in ([standing, on_the_spot], [on_the_spot]):
+    treadmill = ae.Clip.from_poses(poses[np.arange(170) % 66], frame_time=walk.frame_time)
+    for clips in ([standing, on_the_spot], [on_the_spot], [standing, treadmill]):
         matcher = ae.MotionMatcher(mannequin, clips)
         np.testing.assert_allclose(settled(matcher, (1, 0, 0)), (1, 0, 0), atol=0.03)
         np.testing.assert_allclose(settled(matcher, STILL), 0, atol=1e-6)
