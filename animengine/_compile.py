@@ -3,7 +3,7 @@
 Kernels do not check bounds: whoever calls one has checked its shapes and indices.
 
 numba's disk cache watches only the file that defines a kernel. After editing a helper that kernels
-in other files call, run `make clean-cache`.
+in other files call, run `make clean-cache`; the other make targets do so by themselves.
 """
 
 from collections.abc import Callable, Iterator
@@ -16,13 +16,34 @@ Function = TypeVar("Function", bound=Callable[..., object])
 # Fused multiply-add, and division without a zero check, let loops vectorise. NaN and infinity stay exact.
 _OPTIONS = {"nogil": True, "fastmath": {"contract", "nsz", "arcp"}, "error_model": "numpy"}
 
+# `_load_quickly` relies on numba's internals, so it is used only with versions that it was tested on.
+_QUICK_LOADING_VERSIONS = {(0, 68)}
+
 
 def kernel(function: Function) -> Function:
     """Compile on first call, and keep the result on disk."""
     try:
-        return cast(Function, _numba().njit(cache=True, **_OPTIONS)(function))
+        compiled = _numba().njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # No folder is writable, not even the user's cache: compile on every run.
         return cast(Function, _numba().njit(**_OPTIONS)(function))
+    if _numba().version_info[:2] in _QUICK_LOADING_VERSIONS:
+        _load_quickly(compiled._cache)
+    return cast(Function, compiled)
+
+
+def _load_quickly(disk_cache: Any) -> None:
+    """Before it reads its cache, numba imports its whole compiler and scipy.linalg, which takes a second.
+
+    Machine code that is already compiled needs only the runtime, so that is all that is set up here.
+    """
+    from numba.core.runtime import rtsys
+
+    def load(signature: object, context: object) -> object:
+        rtsys.initialize(context)
+        with disk_cache._guard_against_spurious_io_errors():
+            return disk_cache._load_overload(signature, context)
+
+    disk_cache.load_overload = load
 
 
 def inline(function: Function) -> Function:

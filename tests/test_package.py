@@ -14,7 +14,9 @@ GRAPHICS = {"moderngl", "pyglet", "OpenGL", "imgui_bundle", "trimesh", "av", "ma
 
 
 def output_of(program, **options):
-    return subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True, **options).stdout
+    return subprocess.run(
+        [sys.executable, "-c", program], capture_output=True, text=True, check=True, **options
+    ).stdout
 
 
 @pytest.mark.parametrize(
@@ -37,7 +39,9 @@ def test_every_public_name_is_there_and_documented(name):
 
 
 def test_the_wheel_carries_its_shaders_clips_and_styles(tmp_path):
-    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
+    subprocess.run(
+        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True
+    )
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path)
     program = "from animengine._resources import *; print(SHADERS, CLIPS, sep='\\n')"
@@ -45,4 +49,5 @@ def test_the_wheel_carries_its_shaders_clips_and_styles(tmp_path):
     for installed, source in ((shaders, ROOT / "shaders"), (clips, ROOT / "assets" / "clips")):
         assert installed.is_relative_to(tmp_path)
         assert {path.name for path in installed.rglob("*")} == {path.name for path in source.rglob("*")}
+    assert (clips.parent / "body.npz").is_file()
     assert (tmp_path / "animengine" / "report" / "style.css").is_file()

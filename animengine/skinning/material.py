@@ -29,6 +29,10 @@ class Material:
     metallic: float = 0.0  # Kept for export; not drawn.
 
 
+# Of generated bodies: warm, to stand out from a grey floor and a blue sky.
+CLAY = Material(name="clay", color=(0.80, 0.27, 0.085, 1.0), roughness=0.5)
+
+
 class Part(NamedTuple):
     """The faces from `start` up to `stop` share a material."""
 

@@ -1,5 +1,7 @@
 """From a skeleton to a skinned mesh: pose it, sculpt around it, mesh the sculpture, weigh the vertices."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from animengine._arrays import Floats, Ints
@@ -15,14 +17,13 @@ from animengine.rigging.body.weights import skin_weights
 from animengine.rigging.humanoid import NotHumanoidError, recognise
 from animengine.rigging.survey import Survey
 from animengine.skinning.character import Character
-from animengine.skinning.material import Material, Part
+from animengine.skinning.material import CLAY, Part
 from animengine.skinning.mesh import Mesh
 
-CLAY = (0.80, 0.27, 0.085)  # Linear RGB: warm, to stand out from a grey floor and a blue sky.
 _MOST_VERTICES = 12_500  # A target, which the mesh may pass by a tenth.
 
 
-def add_body(character: Character, *, color: tuple[float, float, float] = CLAY) -> Character:
+def add_body(character: Character, *, color: tuple[float, float, float] = CLAY.color[:3]) -> Character:
     """The same skeleton and clips with a generated, skinned mesh, in place of any that was there.
 
     A humanoid gets a mannequin, and anything else a skin around its bones. The mesh is watertight, and is
@@ -34,7 +35,7 @@ def add_body(character: Character, *, color: tuple[float, float, float] = CLAY) 
     field, positions, faces = _mesh(sculpture)
     joints, weights = skin_weights(sculpture, positions, faces, field.sample(positions, reach=0).nearest)
     red, green, blue = map(float, color)
-    material = Material(name="clay", color=(red, green, blue, 1.0), roughness=0.5)
+    material = replace(CLAY, color=(red, green, blue, 1.0))
     mesh = Mesh(
         transform.transform_points(np.linalg.inv(stance.to_studio), positions),
         faces,
