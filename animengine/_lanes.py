@@ -149,7 +149,9 @@ def _read_columns(context: Any, builder: Any, kind: Any, array: Any, starts: Seq
         parts = [_shuffle(builder, a, b, both) for a, b in zip(parts[::2], parts[1::2], strict=True)]
     for _ in range(2):
         parts = [
-            _shuffle(builder, parts[n], parts[n + 1], range(odd, 2 * WIDTH, 2)) for odd in (0, 1) for n in (0, 2)
+            _shuffle(builder, parts[n], parts[n + 1], range(odd, 2 * WIDTH, 2))
+            for odd in (0, 1)
+            for n in (0, 2)
         ]
     return cgutils.pack_array(builder, parts)
 

@@ -9,7 +9,7 @@ import numba
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from animengine._arrays import Floats
+from animengine._arrays import Floats, Ints
 from animengine._lanes import WIDTH, aligned_empty, padded
 from animengine.animation.clip import DEFAULT_FRAME_TIME, Clip
 from animengine.animation.skeleton import AXES
@@ -89,7 +89,9 @@ class Crowd:
         self._up = np.array(AXES[skeleton.up or detect_placement(skeleton, character.clips).up])
         self._velocities = np.array([_velocity(clip, self._up) * root_motion for clip in self._played])
 
-        self._clips, self._times = np.zeros((2, count), dtype=np.int64), np.zeros((2, count))
+        # Row 0 is for the clip that is playing, and row 1 for the one that is being left.
+        self._clips: Ints = np.zeros((2, count), dtype=np.int64)
+        self._times: Floats = np.zeros((2, count))
         self._arrays: dict[str, NDArray[Any]] = {
             "clips": self._clips[0],
             "times": self._times[0],
@@ -280,16 +282,9 @@ class Crowd:
 
     def _advance(self, dt: float, start: int, stop: int) -> None:
         pool, own = self._pool, self._arrays
-        fixed = pool.table, pool.first_slot, self._velocities, self._up
-        members: tuple[Any, ...] = (
-            self._clips,
-            self._times,
-            own["speeds"],
-            own["positions"],
-            own["headings"],
-            self._fades,
-        )
-        kernels.advance(start, stop, dt, *fixed, *members, self._cursors, self._shares, self._placements)
+        arrays: tuple[Any, ...] = self._clips, self._times, own["speeds"], own["positions"], own["headings"]
+        members = *arrays, self._fades, self._cursors, self._shares, self._placements
+        kernels.advance(start, stop, dt, pool.table, pool.first_slot, self._velocities, self._up, *members)
         for layer in range(2):
             pool.sample_slow_clips(layer, self._clips[layer], self._times[layer], start, stop)
 

@@ -52,7 +52,9 @@ METHODS = {
         Method(
             "qlb", "Quaternion blend", "Averages rotations and translations apart. Depends on the origin."
         ),
-        Method("cor", "Centres of rotation", "Turns each vertex about its own centre. Little collapse or bulge."),
+        Method(
+            "cor", "Centres of rotation", "Turns each vertex about its own centre. Little collapse or bulge."
+        ),
         Method(
             "ddm", "Direct Delta Mush", "Smooths the linear skin. Forgives rough weights; pinches at twists."
         ),

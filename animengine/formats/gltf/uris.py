@@ -42,7 +42,9 @@ class Resources:
         if _SCHEME.match(relative) or relative.startswith(("//", "/??/")):  # On Windows, these name shares.
             raise UnreadableError(f"{shown} is not a file's path, and the network is never read")
         if self.folder is None:
-            raise UnreadableError(f"{shown} is a separate file; load the model by its path so it can be found")
+            raise UnreadableError(
+                f"{shown} is a separate file; load the model by its path so it can be found"
+            )
         folder = self.folder.resolve()
         path = (folder / relative).resolve()  # Follows links, so that none leads out of the folder.
         if not self.allow_outside and not path.is_relative_to(folder):
