@@ -194,7 +194,7 @@ class Crowd:
         return rows[..., :3] @ centre + rows[..., 3], radius
 
     def __len__(self) -> int:
-        return self._clips.shape[1]
+        return len(self._fades)
 
     def __repr__(self) -> str:
         return f"<Crowd: {len(self):,} of {self.character.name!r}, {len(self._played)} clips>"
@@ -282,9 +282,10 @@ class Crowd:
 
     def _advance(self, dt: float, start: int, stop: int) -> None:
         pool, own = self._pool, self._arrays
-        arrays: tuple[Any, ...] = self._clips, self._times, own["speeds"], own["positions"], own["headings"]
-        members = *arrays, self._fades, self._cursors, self._shares, self._placements
-        kernels.advance(start, stop, dt, pool.table, pool.first_slot, self._velocities, self._up, *members)
+        fixed = pool.table, pool.first_slot, self._velocities, self._up
+        members = self._clips, self._times, own["speeds"], own["positions"], own["headings"], self._fades
+        arguments: tuple[Any, ...] = (*fixed, *members, self._cursors, self._shares, self._placements)
+        kernels.advance(start, stop, dt, *arguments)
         for layer in range(2):
             pool.sample_slow_clips(layer, self._clips[layer], self._times[layer], start, stop)
 
