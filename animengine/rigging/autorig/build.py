@@ -87,7 +87,7 @@ def _weighed(character: Character, step: Callable[[], None], *, strict: bool) ->
     # A joint that has only a sword or an eye on it is there for that alone.
     bones = find_bones(character, used=used, barred=np.isin(everyone, carriers) & ~used, size=surface.size)
     step()
-    movers, shares = heat.heat_weights(surface, bones, step, strict=strict)
+    movers, shares = heat.heat_weights(surface, bones, character.skeleton.parents, step, strict=strict)
     columns, strengths = _strongest(shares)
     joints, weights = np.zeros((len(soft), INFLUENCES), dtype=np.int64), np.zeros((len(soft), INFLUENCES))
     joints[~soft, 0], weights[~soft, 0] = carriers[~soft], 1.0

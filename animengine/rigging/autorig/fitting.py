@@ -24,6 +24,7 @@ _STRAY_GAP = 1 / 64  # Of the mesh's size. Something twice as far as this from t
 _STRAY_AREA = 0.01  # unless it has this share of the surface.
 _WIDTHS = (0.25, 2.0)  # From fingertip to fingertip, over the height.
 _LEAST_SYMMETRY = 0.6  # The share of the silhouette that its mirror image covers.
+_FLARE = 2.0  # What is this many times as wide as the throat is head.
 _SWAY = 0.35  # How far the spine leaves a straight line for the trunk's middle.
 # Shares of the shoulders' height.
 _HIP_OVER_CROTCH = 0.065
@@ -142,8 +143,10 @@ def _trunk(halves: tuple[Silhouette, Silhouette], arms: list[Arm], legs: list[Le
     # The throat is the first place that is about as narrow as any. With none, the head is on the shoulders.
     throat = rows[(widths[rows] <= 1.1 * widths[rows].min() + 1).argmax()]
     if widths[throat] > 0.95 * widths[throat:].max():
-        throat = min(throat, shoulders + 0.09 * shoulders)
+        throat = min(throat, int(1.09 * shoulders))
     head = min(throat + _HEAD_OVER_THROAT * shoulders, (shoulders + crown) / 2)
+    if len(flared := np.flatnonzero(widths[throat:] > _FLARE * widths[throat])):
+        head = min(head, throat + flared[0])  # A large head must not be left partly to the neck.
     neck = min(shoulders + _NECK_OVER_SHOULDERS * shoulders, (shoulders + head) / 2)
     hips = pelvis[1] + _HIPS_OVER_HIP * shoulders
 

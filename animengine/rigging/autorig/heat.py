@@ -15,6 +15,7 @@ from animengine.geometry.laplacian import Sparse, factorize, vertex_areas
 from animengine.geometry.rays import Obstacles
 from animengine.rigging.autorig.bones import Bones
 from animengine.rigging.autorig.enclosure import Enclosure, find_enclosure
+from animengine.rigging.autorig.leaks import find_leaks, kinship
 from animengine.rigging.autorig.surface import Surface, conduction, scatter
 from animengine.rigging.vectors import dot, norm
 
@@ -26,11 +27,13 @@ _TIE = 0.06  # A bone that is further than the nearest by this share gives 1/e a
 _CANDIDATES = 20  # The nearest bones that a vertex looks for.
 _CHUNK = 4096  # Vertices.
 _NEAREST = 2e-3  # Of the mesh's size. Nothing counts as nearer than this, so that heat stays finite.
+_UNSEEN = 100.0  # Of the mesh's size: a bone that is hidden warms as if it were this far away.
+_TOUCH = 0.02  # Of the mesh's size.
 _TRINKET = 0.05  # Of the mesh's size. A smaller loose piece, such as an eye or a button, moves as one.
 
 
 def heat_weights(
-    surface: Surface, bones: Bones, step: Callable[[], None], *, strict: bool
+    surface: Surface, bones: Bones, parents: Ints, step: Callable[[], None], *, strict: bool
 ) -> tuple[Ints, Floats]:
     """The joints that have bones, and (vertices, those joints) weights. `step` is called `STEPS` times.
 
@@ -48,7 +51,12 @@ def heat_weights(
         some = held[start : start + _CHUNK]
         nearest, shares, warmth[some] = _warming_bones(surface, some, bones, enclosure, obstacles)
         np.maximum.at(sources, (some[:, None], columns[nearest]), shares.astype(np.float32))
-        sources[some] /= sources[some].sum(axis=1, keepdims=True)
+    kin, owners = kinship(parents, joints), sources.argmax(axis=1)
+    sources *= kin[owners]
+    sources[held] /= sources[held].sum(axis=1, keepdims=True)
+    warmth[is_held & find_leaks(surface, owners, warmth, kin)] = _warmth(
+        np.array(_UNSEEN * surface.size), surface.size
+    )
     step()
     laplacian = conduction(surface).tocsr()
     areas = np.maximum(vertex_areas(surface.positions, surface.faces), 1e-12 * surface.size**2)
@@ -63,7 +71,7 @@ def heat_weights(
         beside, gaps = _skin_beside(surface, loose, leads, weights)
         # Trousers follow the thigh inside them, but not the hand that hangs nearer still.
         alike = np.where(is_held[loose], np.minimum(beside, weights[loose]).sum(axis=1) ** 2, 1.0)
-        pull = alike * _warmth(gaps * _CLING, surface.size)
+        pull = alike * _warmth(gaps * _CLING, surface.size) * _touch(surface, loose, gaps)
         sources[loose] += (pull / (pull + warmth[loose]))[:, None] * (beside - sources[loose])
         warmth[loose] += pull
         weights[loose] = _equilibrium(laplacian, loose, areas * warmth, sources)
@@ -74,6 +82,13 @@ def heat_weights(
 
 def _warmth(distances: Floats, size: float) -> Floats:
     return 1 / (_BLEND * np.maximum(distances, _NEAREST * size)) ** 2
+
+
+def _touch(surface: Surface, vertices: Ints, gaps: Floats) -> Floats:
+    """1 where a piece is closest to the skin, and fading: a sword's tip follows its grip, not the head."""
+    pieces, closest = surface.pieces[vertices], np.full(len(surface.pieces), np.inf)
+    np.minimum.at(closest, pieces, gaps)
+    return np.asarray(np.exp(-np.minimum((gaps - closest[pieces]) / (_TOUCH * surface.size), 30)))
 
 
 def _warming_bones(
@@ -98,20 +113,24 @@ def _warming_bones(
         shares[seen, rank] = np.exp((1 - distance[seen] / best[seen]) / _TIE)
     # A vertex that sees no bone gets a trace of heat, in case its whole piece sees none.
     hidden = np.isinf(best)
-    shares[hidden, 0], best[hidden] = 1.0, 100 * size
+    shares[hidden, 0], best[hidden] = 1.0, _UNSEEN * size
     return nearest, shares, _warmth(best, size)
 
 
 def _equilibrium(laplacian: Sparse, vertices: Ints, heat: Floats, sources: Floats) -> Floats:
     """The weights of `vertices`, which are whole pieces."""
     from scipy import sparse
+    from scipy.sparse.csgraph import reverse_cuthill_mckee
 
+    # Neighbours get near numbers. A subdivided mesh, numbered level by level, factors fifty times slower.
+    order = reverse_cuthill_mckee(laplacian[vertices][:, vertices], symmetric_mode=True)
+    vertices = vertices[order]
     heat = np.maximum(heat[vertices], 1e-12 * laplacian.diagonal()[vertices])
     factors = factorize(laplacian[vertices][:, vertices] + sparse.diags_array(heat))
     weights = sources[vertices]
     for column in np.flatnonzero(weights.any(axis=0)):
         weights[:, column] = np.maximum(factors.solve(heat * weights[:, column]), 0)
-    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True))[np.argsort(order)]
 
 
 def _skin_beside(surface: Surface, vertices: Ints, leads: Bools, weights: Floats) -> tuple[Floats, Floats]:

@@ -79,6 +79,12 @@ def test_a_button_moves_as_one_with_the_skin_under_it():
     assert weights[-1, 1] == 1  # A vertex with no face.
 
 
+def test_a_sword_follows_its_grip_though_its_tip_is_nearer_to_another_bone():
+    blade, faces = tube(0.01, 0.5, 1.8, rings=30)
+    blade[:, 0] += 0.11 + 0.6 * (blade[:, 1] - 0.5)
+    assert weigh(*joined((blade, faces), tube()))[: len(blade), 0].min() > 0.98
+
+
 def test_a_sleeve_follows_the_limb_inside_it():
     limb, sleeve = tube(), tube(0.11, 0.6, 1.4, rings=21)
     weights = weigh(*joined(limb, sleeve))
@@ -173,7 +179,7 @@ def test_the_reweighted_mannequin_runs_as_the_original_does():
 
 
 def test_the_mannequin_with_its_hands_on_its_thighs_keeps_them_apart():
-    hero, (positions, faces, places) = ae.builtin_character(), mannequin(87)
+    hero, (positions, faces, places) = ae.builtin_character(), mannequin(88)
     names, parents = hero.skeleton.names, hero.skeleton.parents
     joints = {
         name: (names[up] if up >= 0 else None, places[name]) for name, up in zip(names, parents, strict=True)
