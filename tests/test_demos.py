@@ -97,7 +97,8 @@ def test_the_minimal_program_walks_on_a_key(display):
 
         def figure_width():
             pixels = np.asarray(ImageGrab.grab((0, 0, 320, 240), xdisplay=display["DISPLAY"]), dtype=int)
-            return (pixels[165:, :, 0] - pixels[165:, :, 2] > 60).any(axis=0).sum()
+            columns = np.flatnonzero((pixels[165:, :, 0] - pixels[165:, :, 2] > 60).any(axis=0))
+            return np.ptp(columns) if len(columns) else 0
 
         wait_for(lambda: 5 < figure_width() < 30, "two legs side by side")
         xdotool("keydown", "d")

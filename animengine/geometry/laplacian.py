@@ -54,4 +54,5 @@ def factorize(system: Sparse) -> Any:
 
     # Such a matrix needs no pivoting, which would spoil the ordering and fill the factors.
     options = {"SymmetricMode": True}
-    return splu(system.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options=options)
+    # Without `relax=1`, a subdivided mesh, numbered level by level, factors fifty times slower.
+    return splu(system.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0, relax=1, options=options)

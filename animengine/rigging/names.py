@@ -100,3 +100,8 @@ def read_name(name: str) -> Name:
         parts = next((parts for pattern, parts in _PARTS if pattern.search(letters)), frozenset())
     stem = "".join(f"{int(word)}." if word.isdigit() else word for word in words)
     return Name(side, stem, parts)
+
+
+def words_of(name: str) -> str:
+    """Such as "left up leg" for "LeftUpLeg_01"."""
+    return " ".join(re.findall("[A-Z]+(?![a-z])|[A-Z]?[a-z]+", name)).lower()

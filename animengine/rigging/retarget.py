@@ -45,9 +45,9 @@ def onto(
     """`target` with the clips of `source` in place of its own. A mesh with no skeleton is rigged first."""
     if not source.clips:
         raise ValueError(f"{source.name!r} has no clips to put on {target.name!r}.")
-    if target.mesh is not None and len(target.skeleton) == 1 and len(source.skeleton) > 1:
-        from animengine.rigging.autorig import rig
+    from animengine.rigging.autorig import is_bare, rig
 
+    if target.mesh is not None and is_bare(target) and len(source.skeleton) > 1:
         target = rig(target)
     return target.replace(clips=_retarget_all(source, target, foot_lock, mapping))
 

@@ -9,6 +9,7 @@ from animengine._arrays import Bools, Floats, Ints
 from animengine.math.transform import transform_points
 from animengine.rigging.followers import find_followers
 from animengine.rigging.humanoid import Humanoid, NotHumanoidError, find_humanoid
+from animengine.rigging.names import words_of
 from animengine.rigging.vectors import norm, unit
 from animengine.skinning.character import Character
 
@@ -34,7 +35,7 @@ class Bones(NamedTuple):
 def find_bones(character: Character, *, used: Bools, barred: Bools, size: float) -> Bones:
     """The joints in `used` are known to move skin, and those in `barred` are known not to."""
     skeleton, mesh = character.skeleton, character.require_mesh()
-    points, words = mesh.pivots, [_words(name) for name in skeleton.names]
+    points, words = mesh.pivots, [words_of(name) for name in skeleton.names]
     try:
         humanoid = find_humanoid(skeleton)
     except NotHumanoidError:
@@ -73,10 +74,6 @@ def find_bones(character: Character, *, used: Bools, barred: Bools, size: float)
         (joint, points[joint], points[joint], False) for joint in np.flatnonzero(belongs).tolist()
     ]
     return Bones(*(np.array(column) for column in zip(*rows, strict=True)))
-
-
-def _words(name: str) -> str:
-    return " ".join(re.findall("[A-Z]+(?![a-z])|[A-Z]?[a-z]+", name)).lower()
 
 
 def _in_the_body(humanoid: Humanoid) -> Bools:

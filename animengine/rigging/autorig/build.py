@@ -13,7 +13,7 @@ from animengine.rigging.autorig.fitting import fit_places
 from animengine.rigging.autorig.layout import ESSENTIAL, JointFile, build_skeleton, read_places
 from animengine.rigging.autorig.rigid import has_weights, is_bare, rigid_carriers
 from animengine.rigging.autorig.surface import mend
-from animengine.rigging.body.weights import INFLUENCES, _strongest
+from animengine.rigging.body.weights import INFLUENCES, strongest_weights
 from animengine.skinning.character import Character
 from animengine.skinning.mesh import Mesh
 
@@ -88,7 +88,7 @@ def _weighed(character: Character, step: Callable[[], None], *, strict: bool) ->
     bones = find_bones(character, used=used, barred=np.isin(everyone, carriers) & ~used, size=surface.size)
     step()
     movers, shares = heat.heat_weights(surface, bones, character.skeleton.parents, step, strict=strict)
-    columns, strengths = _strongest(shares)
+    columns, strengths = strongest_weights(shares)
     joints, weights = np.zeros((len(soft), INFLUENCES), dtype=np.int64), np.zeros((len(soft), INFLUENCES))
     joints[~soft, 0], weights[~soft, 0] = carriers[~soft], 1.0
     joints[soft, : columns.shape[1]] = np.where(strengths > 0, movers[columns], 0)[surface.became]

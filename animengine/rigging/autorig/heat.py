@@ -120,17 +120,13 @@ def _warming_bones(
 def _equilibrium(laplacian: Sparse, vertices: Ints, heat: Floats, sources: Floats) -> Floats:
     """The weights of `vertices`, which are whole pieces."""
     from scipy import sparse
-    from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-    # Neighbours get near numbers. A subdivided mesh, numbered level by level, factors fifty times slower.
-    order = reverse_cuthill_mckee(laplacian[vertices][:, vertices], symmetric_mode=True)
-    vertices = vertices[order]
     heat = np.maximum(heat[vertices], 1e-12 * laplacian.diagonal()[vertices])
     factors = factorize(laplacian[vertices][:, vertices] + sparse.diags_array(heat))
     weights = sources[vertices]
     for column in np.flatnonzero(weights.any(axis=0)):
         weights[:, column] = np.maximum(factors.solve(heat * weights[:, column]), 0)
-    return np.asarray(weights / weights.sum(axis=1, keepdims=True))[np.argsort(order)]
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
 
 
 def _skin_beside(surface: Surface, vertices: Ints, leads: Bools, weights: Floats) -> tuple[Floats, Floats]:

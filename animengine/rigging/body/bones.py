@@ -8,6 +8,7 @@ import numpy as np
 from animengine._arrays import Bools, Floats
 from animengine.rigging.body.hands import FINGERS, digits_of
 from animengine.rigging.fingers import find_fingers
+from animengine.rigging.names import words_of
 from animengine.rigging.survey import Survey
 from animengine.rigging.vectors import dot, norm, unit
 
@@ -59,7 +60,7 @@ def find_anatomy(survey: Survey) -> Anatomy:
 
 def _without_strays(survey: Survey) -> Bools:
     """(nodes,) False for markers, targets and props, and for a frozen copy of a chain that moves."""
-    words = [_words(name) for name in survey.skeleton.names]
+    words = [words_of(name) for name in survey.skeleton.names]
     moves = np.ptp(survey.poses.rotations, axis=0).max(axis=1) > 1e-4
     kept, counts = np.array([not _STRAY.search(each) for each in words]), np.ones(len(words))
     for joint, parent in reversed(list(enumerate(survey.skeleton.parents.tolist()))):
@@ -74,10 +75,6 @@ def _without_strays(survey: Survey) -> Bools:
         if survey.names[joint].side and kinds[joint] in central:
             kept &= ~survey.skeleton.subtree(joint)
     return np.concatenate([kept, kept[survey.parents[len(words) :]]])
-
-
-def _words(name: str) -> str:
-    return " ".join(re.findall("[A-Z]+(?![a-z])|[A-Z]?[a-z]+", name)).lower()
 
 
 def _find_hands(survey: Survey, kept: Bools) -> dict[int, dict[str, list[int]]]:

@@ -39,7 +39,7 @@ def skin_weights(sculpture: Sculpture, positions: Floats, faces: Ints, nearest: 
         lost = weights[:, columns] * (1 - _smoothstep(_height(positions, fence.cut) / fence.width))[:, None]
         weights[:, columns] -= lost
         weights[:, np.searchsorted(joints, fence.cut.joint)] += lost.sum(axis=1)
-    strongest, weights = _strongest(weights)
+    strongest, weights = strongest_weights(weights)
     return joints[strongest], weights
 
 
@@ -68,7 +68,7 @@ def _diffused(shares: Floats, positions: Floats, faces: Ints, softness: Floats) 
     return shares
 
 
-def _strongest(weights: Floats) -> tuple[Ints, Floats]:
+def strongest_weights(weights: Floats) -> tuple[Ints, Floats]:
     """The largest weights, each less the first that is dropped, so that none jumps when it is replaced."""
     order = np.argsort(-weights, axis=1, kind="stable")[:, : INFLUENCES + 1]
     ranked = np.take_along_axis(weights, order, axis=1)
