@@ -16,10 +16,10 @@ SIZE, TIME = (1280, 720), 0.3
 
 
 def whole_frames(character: ae.Character, renderer: ae.Renderer) -> None:
-    with renderer.context as context:
+    with renderer.context as context, ae.Renderer(context=context) as guest:
         context.simple_framebuffer(SIZE, samples=min(4, context.max_samples)).use()
         for label, count in (("one character", 1), ("a crowd of 100", 100)):
-            _compare(label, Show([Actor(character)], Settings(crowd=count)), renderer)
+            _compare(label, Show([Actor(character)], Settings(crowd=count)), guest)
 
 
 def _compare(label: str, show: Show, renderer: ae.Renderer) -> None:

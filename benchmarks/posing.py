@@ -1,6 +1,7 @@
 """Sampling, forward kinematics and crowds, beside Panda3D and pymotion."""
 
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from pymotion.ops.skeleton import fk
@@ -42,8 +43,17 @@ def crowds(character: ae.Character) -> None:
 
     one, two = (spread_out(character, 10_000, threads=threads) for threads in (1, 2))
     require_agreement("One thread and two", two.world_positions(), one.world_positions(), 0)
-    times = best_times(lambda: two.update(STEP), lambda: one.update(STEP))
+    # Virtual cores are often shared, so see what a second thread gives to plain arithmetic at the same time.
+    angles, sines = np.random.default_rng(0).random((2, 2, 200_000))
+    with ThreadPoolExecutor(1) as helper:
+        times = best_times(
+            lambda: two.update(STEP),
+            lambda: one.update(STEP),
+            lambda: [helper.submit(np.sin, angles[0], sines[0]), np.sin(angles[1], sines[1])][0].result(),
+            lambda: np.sin(angles, sines),
+        )
     faster("Crowd.update, 10,000, two threads", times[0], "one thread", times[1], 1.7)
+    print(f"  numpy.sin on two threads, for scale: {times[3] / times[2]:.3g}× as fast")
 
 
 def scaling(character: ae.Character) -> None:

@@ -43,9 +43,15 @@ def same_side(a: Quat, b: Quat) -> Quat:
 
 @inline
 def _sine_ratio(t: float, cosine: float, terms: int) -> float:
-    total = 1.0
-    for term in range(terms, 0, -1):
-        total = 1.0 + total * ((cosine - 1.0) * (t * t - term * term) * (1.0 / (term * (2 * term + 1))))
+    """Term n is the one before times (cosine - 1)(t² - n²) / (n(2n + 1)).
+
+    That is multiplied out here. Left alone, t² - n² is hoisted out of the loop over joints, and so worked out
+    for all of the many terms even when they are not needed.
+    """
+    gap = cosine - 1.0
+    total, scaled = 1.0, gap * t * t
+    for n in range(terms, 0, -1):
+        total = 1.0 + total * (scaled * (1.0 / (n * (2 * n + 1))) - gap * (n / (2 * n + 1)))
     return t * total
 
 
