@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,7 +31,7 @@ class Clip:
     name: str
     duration: float  # Seconds. N frames span N - 1 frame times.
     frame_time: float  # For tracks, the spacing at which they are stepped through and baked.
-    keys: FrameKeys | TrackKeys
+    stored: FrameKeys | TrackKeys
     tracks: tuple[Track, ...] | None = None  # What the clip was made from, if it was made from tracks.
     channels: Channels | None = None  # Each joint's BVH channels, if it came from BVH.
 
@@ -96,10 +97,16 @@ class Clip:
                 kind = "morph weights" if morphs else "joints"
                 raise ValueError(f"A {track.path} track targets index {last}, but there are {count} {kind}.")
         duration = max([0.0] + [float(track.times[-1]) for track in tracks])
-        clip = Clip(skeleton, name, duration, _frame_time(tracks, duration), TrackKeys(tracks), tracks)
-        if _fits_fast_layout(clip, tracks):
-            return replace(clip, keys=Clip.from_poses(clip.frames(), frame_time=clip.frame_time).keys)
-        return clip
+        return Clip(skeleton, name, duration, _frame_time(tracks, duration), TrackKeys(tracks), tracks)
+
+    @cached_property
+    def keys(self) -> FrameKeys | TrackKeys:
+        """What is sampled. Even tracks get the fast layout on first use, as most clips are never played."""
+        if isinstance(self.stored, FrameKeys) or not _fits_fast_layout(self, self.stored.tracks):
+            return self.stored
+        poses = self._empty_poses(self.frame_count)
+        self.stored.sample(self.times, None, poses)
+        return Clip.from_poses(poses, frame_time=self.frame_time).stored
 
     @property
     def frame_count(self) -> int:
@@ -133,13 +140,7 @@ class Clip:
         if loop and self.duration > 0:
             times %= self.duration
         count, joints, rest = len(times), len(self.skeleton.names), self.skeleton.rest
-        poses = Pose.unchecked(
-            self.skeleton,
-            np.empty((count, joints, 4)),
-            np.empty((count, joints, 3)),
-            rest.scales[None].repeat(count, 0),
-            rest.morph_weights[None].repeat(count, 0),
-        )
+        poses = self._empty_poses(count)
         if count:
             self.keys.sample(times, mode, poses)
         if len(shape) == 1:
@@ -150,6 +151,17 @@ class Clip:
             poses.translations.reshape(*shape, joints, 3),
             poses.scales.reshape(*shape, joints, 3),
             poses.morph_weights.reshape(*shape, len(rest.morph_weights)),
+        )
+
+    def _empty_poses(self, count: int) -> Pose:
+        """For the keys to fill. They leave alone the scales and morph weights that they do not drive."""
+        joints, rest = len(self.skeleton.names), self.skeleton.rest
+        return Pose.unchecked(
+            self.skeleton,
+            np.empty((count, joints, 4)),
+            np.empty((count, joints, 3)),
+            rest.scales[None].repeat(count, 0),
+            rest.morph_weights[None].repeat(count, 0),
         )
 
     def replace(self, *, name: str | None = None, skeleton: Skeleton | None = None) -> Clip:

@@ -78,7 +78,7 @@ def restate_clip(clip: Clip, skeleton: Skeleton, turn: Floats, factor: float) ->
             )
             scales.flags.writeable = False
         return replace(
-            clip, skeleton=skeleton, keys=replace(keys, rigid=finish_rigid_keys(rigid), scales=scales)
+            clip, skeleton=skeleton, stored=replace(keys, rigid=finish_rigid_keys(rigid), scales=scales)
         )
     tracks = [
         replace(
