@@ -28,6 +28,8 @@ View = Camera | tuple[ArrayLike, ArrayLike]  # Or the caller's own view and proj
 
 _SHADOW_RESOLUTION = 1024
 _SAMPLES = 4
+_SOLID = 0.99  # The alpha above which a line hides what is behind it.
+_GHOST_SETBACK = 0.01  # Of its own size.
 # Straight colour over what is there, with coverage accumulating in alpha.
 _OVER = (moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA, moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA)
 
@@ -162,10 +164,10 @@ class Renderer:
             self._figures.draw(figure, uniforms, blended=False)
         if scene.floor and eye[1] > 0:  # From below, it would hide everything.
             self._draw_floor(scene, camera, eye, uniforms)
-        self._draw_lines(scene, uniforms, on_top=False)
-        for figure in sorted(figures, key=lambda each: -np.linalg.norm(each.bounds.mean(axis=0) - eye)):
-            self._figures.draw(figure, uniforms, blended=True)
-        self._draw_lines(scene, uniforms, on_top=True)
+        self._draw_lines(scene, target, uniforms, on_top=False)
+        for figure, matrix in _far_to_near(figures, eye, projection @ view):
+            self._figures.draw(figure, uniforms | {"view_projection": matrix}, blended=True)
+        self._draw_lines(scene, target, uniforms, on_top=True)
 
     def _cast_shadows(self, figures: list[Figure]) -> light.Shadow:
         shadow = light.fit_shadow(figures, _SHADOW_RESOLUTION)
@@ -185,7 +187,9 @@ class Renderer:
         switch(depth_test=True, cull=False, blend=True)
         array.render(moderngl.TRIANGLE_STRIP, vertices=4)
 
-    def _draw_lines(self, scene: Scene, uniforms: dict[str, Any], *, on_top: bool) -> None:
+    def _draw_lines(
+        self, scene: Scene, target: moderngl.Framebuffer, uniforms: dict[str, Any], *, on_top: bool
+    ) -> None:
         chosen = [lines.segments for lines in scene.lines if lines.on_top == on_top]
         if not chosen:
             return
@@ -194,9 +198,15 @@ class Renderer:
         self._segments.write(segments)
         inputs = (self._segments, "3f 3f 4f 1f/i", "in_start", "in_end", "in_color", "in_width")
         array = self._quad_array("lines", [inputs])
-        set_uniforms(array.program, uniforms)
         switch(depth_test=not on_top, cull=False, blend=True)
-        array.render(moderngl.TRIANGLE_STRIP, vertices=4, instances=len(segments))
+        # Only solid pixels write depth. A soft edge that did would cut a gap in the next segment.
+        passes = [((0.0, 1.0), False)] if on_top else [((_SOLID, 1.0), True), ((0.0, _SOLID), False)]
+        usual = target.depth_mask
+        for alpha_range, writes_depth in passes:
+            target.depth_mask = writes_depth
+            set_uniforms(array.program, uniforms | {"alpha_range": alpha_range})
+            array.render(moderngl.TRIANGLE_STRIP, vertices=4, instances=len(segments))
+        target.depth_mask = usual
 
     def _quad_array(self, name: str, inputs: list[Any]) -> moderngl.VertexArray:
         if name not in self._arrays:
@@ -211,6 +221,7 @@ class Renderer:
         if not all(1 <= side <= largest for side in size):
             raise ValueError(f"A picture's sides are 1 to {largest} pixels here, not {size[0]}×{size[1]}.")
         if not self._image_targets or self._image_targets[0].size != tuple(size):
+            self._shadow_target.use()  # moderngl binds the framebuffer in use again, even a released one.
             self._release_image_targets()
             samples = min(_SAMPLES, self.context.max_samples)
             self._image_targets = [self.context.simple_framebuffer(size, samples=n) for n in (samples, 0)]
@@ -221,6 +232,26 @@ class Renderer:
             for each in (*target.color_attachments, target.depth_attachment, target):
                 each.release()
         self._image_targets = []
+
+
+def _far_to_near(figures: list[Figure], eye: Floats, matrix: Floats) -> Iterator[tuple[Figure, Floats]]:
+    """Each figure, with the view-projection `matrix` to draw its see-through parts by.
+
+    Where a body is still, its ghosts lie on its skin and on each other, and rounding would pick the nearest
+    pixel by pixel. So a ghost's depth is set back a little, and the more, the earlier it is drawn.
+    """
+    ghosts = left = sum(figure.opacity < 1 for figure in figures)
+    for figure in sorted(figures, key=lambda each: -np.linalg.norm(each.bounds.mean(axis=0) - eye)):
+        own = matrix.copy()
+        if figure.opacity < 1:
+            centre, size = figure.bounds.mean(axis=0), np.linalg.norm(np.ptp(figure.bounds, axis=0))
+            away = matrix[2, :3] / np.linalg.norm(matrix[2, :3])
+            behind = centre + _GHOST_SETBACK * (1 + left / ghosts) * size * away
+            here, there = matrix @ (*centre, 1), matrix @ (*behind, 1)
+            if here[3] > 0.5 * size or not matrix[3, :3].any():  # Not when the eye is inside it.
+                own[2] += (there[2] / there[3] - here[2] / here[3]) * matrix[3]
+            left -= 1
+        yield figure, own
 
 
 def _as_matrix(matrix: ArrayLike) -> Floats:

@@ -117,6 +117,35 @@ def test_lines_have_their_width_and_are_hidden_unless_on_top(renderer):
         assert red[32, 32] == on_top
 
 
+@pytest.mark.parametrize("way", [1, -1])
+def test_a_line_of_many_short_segments_has_no_gaps(renderer, way):
+    points = np.linspace((-0.8, 0, -0.3 * way), (0.8, 0, 0.3 * way), 40)
+    scene = ae.Scene(floor=False, background=(0, 0, 0))
+    scene.add_lines(points[:-1], points[1:], color=(1, 0, 0), width=4)
+    assert (renderer.image(scene, FRONT, size=SIZE)[31:33, 12:52, 0] == 255).all()
+
+
+def test_the_nearer_of_two_lines_is_seen_whichever_is_added_first(renderer):
+    for depth in (0.2, -0.2):
+        scene = ae.Scene(floor=False, background=(0, 0, 0))
+        scene.add_lines((-1, 0, depth), (1, 0, depth), color=(1, 0, 0), width=4)
+        scene.add_lines((0, -1, 0), (0, 1, 0), color=(0, 1, 0), width=4)
+        assert renderer.image(scene, FRONT, size=SIZE)[32, 32, 0] == 255 * (depth > 0)
+
+
+@pytest.mark.parametrize("solid", [True, False])
+def test_ghosts_that_all_but_coincide_show_no_stripes(renderer, solid):
+    scene, white = ae.Scene(floor=False, background=(0, 0, 0)), square()
+    if solid:
+        scene.add(white, SKELETON.rest, tint=(1, 0, 0))
+    for angle, tint in ((1e-3, (0, 1, 0, 0.5)), (-1e-3, (0, 0, 1, 0.5))):
+        turn = ae.math.transform.compose((0, 0, 0), ae.math.quat.from_axis_angle((0, 1, 0), angle))
+        scene.add(white, SKELETON.rest, tint=tint, transform=turn)
+    inside = renderer.image(scene, FRONT, size=SIZE)[18:46, 18:46, :3].reshape(-1, 3)
+    assert len(np.unique(inside, axis=0)) == 1
+    assert list(inside[0] > 0) == [solid, not solid, not solid]
+
+
 def test_it_draws_in_a_callers_context_and_leaves_its_state(renderer):
     context = renderer.context
     with context, ae.Renderer(context=context) as guest:
@@ -157,6 +186,8 @@ def test_images_may_change_size(renderer):
             image = fresh.image(ae.Scene(floor=False, background=(1, 0, 0)), FRONT, size=(side, 8))
             assert image.shape == (8, side, 4)
             assert (image == (255, 0, 0, 255)).all()
+        with fresh.context:
+            assert fresh.context.error == "GL_NO_ERROR"
 
 
 def test_a_mesh_that_is_gone_leaves_the_gpu(renderer):
