@@ -1,13 +1,12 @@
 """`animengine render`."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from animengine.cli import batches, options, reading
+from animengine.cli.progress import progress_bar
 from animengine.formats.text import printable
 from animengine.rendering.suffixes import RENDERED_SUFFIXES
 
@@ -72,36 +71,10 @@ def render(
     opener = options.opener(settings, onto, mapping, foot_lock, positions, encoding, strict, allow_outside)
     filming = Filming(opener=opener, settings=Settings(**settings), shot=shot)
     if together and (scheduler is None or len(inputs) != 1):
-        with _progress_bar() as progress:
+        with progress_bar("Rendering", "frames") as progress:
             filming(inputs or None, output, progress)
         print(printable(str(output)))
     else:
         batches.run(
             filming, inputs, output, suffix, workers=workers, scheduler=scheduler, overwrite=overwrite
         )
-
-
-@contextmanager
-def _progress_bar() -> Iterator[Callable[[int, int], None]]:
-    """A bar that appears with the first frame. With no terminal to draw it in, a line for each quarter."""
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
-
-    console = Console(stderr=True, highlight=False)
-    columns = *Progress.get_default_columns(), MofNCompleteColumn()
-    bar = Progress(*columns, console=console, transient=True, redirect_stdout=False)
-
-    def report(done: int, total: int) -> None:
-        if console.is_terminal:
-            if not bar.tasks:
-                bar.add_task("Rendering", total=total)
-                bar.start()
-            bar.update(bar.task_ids[0], completed=done)
-        elif 4 * done // total > 4 * (done - 1) // total:
-            console.print(f"Rendered {done} of {total} frames")
-
-    try:
-        yield report
-    finally:
-        if bar.tasks:
-            bar.stop()
