@@ -66,7 +66,7 @@ def _hold(
         _dip(positions[:, list(humanoid.leg(side))], goals[:, index] - shift, up) * holds[:, index] ** 2
         for index, side in enumerate(SIDES)
     ]
-    shift -= _envelope(np.minimum(np.max(dips, axis=0), _DEEPEST_DIP * leg + lifts), frame_time)[:, None] * up
+    shift -= _eased_dip(np.max(dips, axis=0), lifts, _DEEPEST_DIP * leg, frame_time)[:, None] * up
     poses = with_position(poses, hips, positions[:, hips] + shift)
     goals += (1 - holds[..., None]) * shift[:, None]
     soles = feet.heights.min(axis=2) + (goals - feet.points[:, :, 0]) @ up
@@ -123,7 +123,7 @@ def _ankle_path(
     for start, stop in runs(contact):
         span = slice(start, stop)
         over_ground = source[span] - carried[span, None]
-        pivots = _steadier(over_ground, planted[span])
+        pivots = _pivots(across(over_ground, up), planted[span])
         slip = _along_pivot(over_ground, pivots)
         roll = _along_pivot(own[span, :1] - own[span], pivots)
         held = _leashed(across(slip, up), _LEASH * leg) + roll + carried[span]
@@ -150,22 +150,23 @@ def _ankle_path(
     return path, hold
 
 
-def _steadier(points: Floats, planted: Bools) -> Bools:
-    """`planted`, but where both the heel and the ball are, only the one that strays less."""
-    steadier = planted.copy()
-    for start, stop in runs(planted[:, 0] & planted[:, 1]):
-        strays = norm(points[start:stop] - points[start]).max(axis=0)
-        steadier[start:stop, strays.argmax()] = False
-    return steadier
+def _pivots(points: Floats, planted: Bools) -> Floats:
+    """(frames - 1, 1) what the foot turns on in each step: 0 for the heel, 1 for the ball.
 
-
-def _along_pivot(points: Floats, planted: Bools) -> Floats:
-    """The summed steps of `points` (frames, ankle and ball, 3), each of the one that is planted then."""
-    steps = np.diff(points, axis=0)
+    Where both are planted, it is the one that strays less. It is half each as one takes over from the other.
+    """
     heel, ball = (planted[1:] & planted[:-1]).T
-    share = np.select([ball, heel], [1.0, 0.0], 0.5)[:, None]  # Half each as one takes over from the other.
+    pivots: Floats = np.select([ball, heel], [1.0, 0.0], 0.5)
+    for start, stop in runs(heel & ball):
+        pivots[start:stop] = norm(points[start : stop + 1] - points[start]).max(axis=0).argmin()
+    return pivots[:, None]
+
+
+def _along_pivot(points: Floats, pivots: Floats) -> Floats:
+    """The summed steps of `points` (frames, ankle and ball, 3), each of the one that is the pivot then."""
+    steps = np.diff(points, axis=0)
     return np.concatenate(
-        [np.zeros((1, 3)), np.cumsum((1 - share) * steps[:, 0] + share * steps[:, 1], axis=0)]
+        [np.zeros((1, 3)), np.cumsum((1 - pivots) * steps[:, 0] + pivots * steps[:, 1], axis=0)]
     )
 
 
@@ -187,6 +188,12 @@ def _dip(leg: Floats, goal: Floats, up: Floats) -> Floats:
     aside = norm(across(hip - goal, up))
     dip: Floats = np.maximum(dot(hip - goal, up) - np.sqrt(np.maximum(reach**2 - aside**2, 0)), 0)
     return dip
+
+
+def _eased_dip(needed: Floats, lifts: Floats, deepest: float, frame_time: float) -> Floats:
+    """The share of a dip that only takes back a lift must not begin before the lift, nor outlast it."""
+    beyond = _envelope(np.clip(needed - lifts, 0, deepest), frame_time)
+    return np.minimum(_envelope(np.minimum(needed, deepest + lifts), frame_time), lifts + beyond)
 
 
 def _smooth(values: Floats, frame_time: float) -> Floats:

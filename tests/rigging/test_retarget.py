@@ -6,15 +6,19 @@ import pytest
 
 from animengine.animation.clip import Clip
 from animengine.animation.skeleton import EndSite, Skeleton
-from animengine.rigging.contacts import runs
-from animengine.rigging.humanoid import NotHumanoidError
+from animengine.rigging.contacts import find_footing, runs
+from animengine.rigging.flesh import outline
+from animengine.rigging.foot_lock import lock_feet
+from animengine.rigging.humanoid import NotHumanoidError, find_humanoid
 from animengine.rigging.retarget import onto, retarget
 from animengine.skinning.character import Character
 from animengine.skinning.mesh import Mesh
 from animengine.skinning.methods import skin
 from tests.rigging.figures import (
     ANKLE_HEIGHT,
+    FRAME_TIME,
     RIGS,
+    SIDES,
     Z_UP,
     Figure,
     X,
@@ -198,6 +202,26 @@ def test_a_large_head_stays_out_of_the_floor_in_a_headstand():
     clip = source.clip({"hips": about(Z, np.full(5, 180))}, np.tile(0.7 * Y, (5, 1)))
     poses = retarget(clip, with_marks(target, {"head": (0, 2.2, 0)})).frames()
     np.testing.assert_allclose(target.positions(poses, "head")[..., 1], 2.2 - 1.6, atol=1e-3)
+
+
+def test_a_large_head_that_bows_to_the_floor_does_not_make_the_figure_squat_first():
+    source, target = Figure(), Figure(names="numbers")
+    bow = about(X, np.interp(np.arange(60), [25, 30, 35], [0, 170, 0]))
+    turns = {"spine0": bow} | {f"{side}_upper_arm": about(Z, -90 * x) for side, x in SIDES}
+    clip = source.clip(turns, np.tile(Y, (60, 1)))
+    hips = target.positions(retarget(clip, with_marks(target, {"head": (0, 2.6, 0)})).frames(), "hips")
+    assert np.ptp(hips[..., 1]) < 0.01
+
+
+def test_a_ball_stays_put_as_a_heel_that_was_the_steadier_lifts():
+    source, frames = Figure(), np.arange(40)
+    poses = source.clip({"left_foot": about(Y, 20.0 * (frames >= 20))}, np.tile(Y, (40, 1))).frames()
+    humanoid = find_humanoid(source.skeleton)
+    footing = find_footing(humanoid, poses[0 * frames], FRAME_TIME)
+    footing.planted[20:, 0, 0] = False
+    footing.feet.points[10:, 0, 1, 0] += 0.001
+    held = lock_feet(poses, humanoid, footing, outline(humanoid, None), FRAME_TIME)
+    assert np.ptp(source.positions(held, "left_toes")[:, 0], axis=0).max() < 0.002
 
 
 def test_a_character_that_rests_in_some_pose_is_read_in_its_bind_pose():
