@@ -21,6 +21,7 @@ from animengine.runtime.turning import bend_legs
 
 _LONGEST_REACH = 0.99  # Of a leg, unless the animation has it straighter. Beyond, the knee would snap.
 _DEEPEST_DIP = 0.35  # Of a leg's length: how far the hips sink to reach a foot.
+_LUNGE = 0.03  # Likewise. A held foot that would pull them lower on level ground takes a step.
 _DIP_HALF_LIFE = 0.06  # Seconds, as they rise again.
 _SETTLING = 0.08  # Seconds for which both feet are down before one is tidied.
 _KNEE_FOLLOWS = 0.6  # The share of a foot's twist.
@@ -76,10 +77,12 @@ class Feet:
                 worse.step()
         goals = []
         for side, foot in enumerate(self._feet):
-            point, height = foot.place(
-                self._animated(side, marks[side], floor, flags[side]), ground, floor, dt, lock=lock
-            )
+            animated = self._animated(side, marks[side], floor, flags[side])
+            point, height = foot.place(animated, ground, floor, dt, lock=lock)
             goals.append((point.imag, height, point.real))
+            on_the_level = point.imag, floor + animated.height, point.real
+            if foot.planted_for and _dip(joints[side], on_the_level) > _LUNGE * self._leg_length:
+                foot.step()
 
         needed = min(max(0.0, *map(_dip, joints, goals)), _DEEPEST_DIP * self._leg_length)
         spare, self._dip_rate = settle(self._dip - needed, self._dip_rate, _DIP_HALF_LIFE, dt)

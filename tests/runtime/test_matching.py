@@ -125,6 +125,17 @@ def test_a_halt_does_not_end_in_antics(mannequin):
         assert np.ptp(track(matcher, 4, rate=5), axis=0).max() < 0.05 * HEIGHT
 
 
+def test_braking_from_a_run_does_not_end_in_a_lunge(mannequin):
+    matcher = ae.MotionMatcher(mannequin, GAITS, mirror=True)
+    hips, settled_for = matcher.joint("hips"), 2 + 0.09 * np.arange(5)
+    for seconds in settled_for:  # Each stop begins elsewhere in the stride.
+        matcher.steer((0, 0, 3.6))
+        matcher.update(seconds)
+        running = track(matcher, 1 / 3)[:, hips, 1]
+        matcher.steer(STILL)
+        assert track(matcher, 110 / 60)[:, hips, 1].min() > running.min() - 0.02 * HEIGHT
+
+
 def test_a_cartoons_bouncing_run_is_not_taken_for_antics(mannequin):
     run = mannequin.clips["run"]
     poses = run.frames()
