@@ -7,11 +7,12 @@ from numpy.typing import ArrayLike
 
 from animengine._arrays import Floats
 from animengine.animation.clip import Clip
+from animengine.animation.edits import trim
 from animengine.animation.pose import Pose
 from animengine.animation.skeleton import AXES
 from animengine.math import quat
 from animengine.math.transform import transform_points
-from animengine.rigging.placement import Placement
+from animengine.rigging.placement import Placement, detect_placement
 from animengine.skinning.bounds import outline
 from animengine.skinning.character import Character
 
@@ -39,6 +40,9 @@ class Stage:
         opening = transform_points(self._upright, outline(mesh, clip.sample(clip.frame_time * np.arange(3))))
         calibrated = clip.frame_count > 3 and _opens_with_a_jump(opening)
         self.first_time = clip.frame_time if calibrated else 0.0  # Where the motion proper begins.
+        if calibrated:
+            turn = _turn_after_calibration(clip, placement)
+            self._upright[:3], opening = turn @ self._upright[:3], opening @ turn.T
         self._times = np.linspace(self.first_time, clip.duration, max(count, 8) + 1 if clip.duration else 1)
         points = transform_points(self._upright, outline(mesh, clip.sample(self._times)))
         low, high = points.min(axis=1), points.max(axis=1)
@@ -118,8 +122,7 @@ class Stage:
 
     def _walk_along_the_tiles(self) -> None:
         """Turns the stage a little, if that makes the cycle travel exactly along X or Z."""
-        heading = math.atan2(self._lap[0], self._lap[2])
-        error = heading - round(heading / (math.pi / 2)) * math.pi / 2
+        error = _off_square(math.atan2(self._lap[0], self._lap[2]))
         if abs(error) < _MOST_TURN:
             turn = quat.to_matrix(quat.from_axis_angle((0.0, 1.0, 0.0), -error))
             self._upright[:3] = turn @ self._upright[:3]
@@ -130,6 +133,22 @@ def _opens_with_a_jump(points: Floats) -> bool:
     """From (3, points, 3), the first frames. Many captures open with one frame of a calibration pose."""
     first, second = np.abs(np.diff(points, axis=0)).max(axis=(1, 2))
     return bool(first > max(6 * second, 0.15 * np.ptp(points[1], axis=0).max()))
+
+
+def _turn_after_calibration(clip: Clip, placement: Placement) -> Floats:
+    """(3, 3) the turn that makes the motion proper face +Z. A calibration pose may face any way."""
+    skeleton = clip.skeleton.replace(up=placement.up)
+    motion = trim(clip, clip.frame_time, None).replace(skeleton=skeleton)
+    x, _, z = _upright(placement)[:3, :3] @ detect_placement(skeleton, [motion]).forward
+    heading = math.atan2(x, z)
+    if abs(error := _off_square(heading)) < _MOST_TURN:  # Hips sway; the take runs along the room.
+        heading -= error
+    return quat.to_matrix(quat.from_axis_angle((0.0, 1.0, 0.0), -heading))
+
+
+def _off_square(heading: float) -> float:
+    """The angle from the nearest quarter turn."""
+    return math.remainder(heading, math.pi / 2)
 
 
 def _upright(placement: Placement) -> Floats:

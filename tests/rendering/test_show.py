@@ -44,6 +44,19 @@ def test_a_calibration_frame_moves_neither_the_floor_nor_the_framing():
     assert np.abs(framing.reach(show)).max() < HEIGHT
 
 
+@pytest.mark.parametrize("degrees", [180, 90, -50])
+def test_the_front_is_that_of_the_motion_and_not_of_its_calibration_frame(degrees):
+    hero = ae.builtin_character()
+    poses = hero.clips["idle"].sample(np.arange(8) / 30)
+    turn = ae.math.quat.from_axis_angle((0, 1, 0), math.radians(degrees))
+    poses.rotations[0] = hero.skeleton.rest.rotations
+    poses.rotations[1:, 0] = ae.math.quat.multiply(turn, poses.rotations[1:, 0])
+    show = show_of(hero.replace(clips=[ae.Clip.from_poses(poses, frame_time=1 / 30)]))
+    hips = [hero.skeleton.names.index(name) for name in ("LeftUpLeg", "RightUpLeg")]
+    left, right = show.joint_positions(0, np.array([0.1]))[0, hips]
+    assert (left - right)[0] > 0.99 * np.linalg.norm(left - right)
+
+
 def test_a_cycle_walks_on_and_crosses_an_even_number_of_tiles():
     show = show_of(pillar(travel=1.3), clip="sway")
     moved = skin_in_scene(show, 2.25) - skin_in_scene(show, 0.25)
