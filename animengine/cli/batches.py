@@ -22,7 +22,8 @@ Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.", rich_help_panel=_PANEL)
 ]
 Overwrite = Annotated[
-    bool, typer.Option("--overwrite", help="Redo outputs that are already finished.", rich_help_panel=_PANEL)
+    bool,
+    typer.Option("--overwrite", help="Redo finished outputs, or replace the input.", rich_help_panel=_PANEL),
 ]
 
 
@@ -75,6 +76,10 @@ def run(
 
     if output.is_dir() or output.suffix.lower() != suffix:
         jobs = plan_jobs(inputs, output, suffix)
+    elif not overwrite and output.exists() and inputs[0].exists() and output.samefile(inputs[0]):
+        raise ValueError(
+            f"{inputs[0]} would be overwritten by its own result. Choose another name, or pass --overwrite."
+        )
     elif scheduler is not None:
         jobs, overwrite = [Job(inputs[0].absolute(), output.absolute())], True
     else:

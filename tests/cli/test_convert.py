@@ -32,6 +32,14 @@ def test_edits_are_applied():
     np.testing.assert_allclose(ae.load("out.bvh").clips[0].frames().world_positions(), expected, atol=1e-5)
 
 
+def test_the_input_is_replaced_only_when_asked(capsys):
+    assert convert("in/take.bvh -o in/deep/../take.bvh --end 0.08") == 1
+    assert "--overwrite" in capsys.readouterr().err
+    assert Path("in/take.bvh").read_text() == text_of()
+    assert convert("in/take.bvh -o in/take.bvh --end 0.08 --overwrite") == 0
+    assert ae.load("in/take.bvh").clips[0].frame_count == 3
+
+
 def test_a_folder_and_its_rerun(capsys):
     assert convert("in -o out --to BVH --workers 1") == 1
     said, complained = capsys.readouterr()
