@@ -32,8 +32,8 @@ class Rebuilt(NamedTuple):
     jolt: float | None  # The jump in world velocity at a key, over the speed there.
 
 
-def thinned(clip: Clip, every: int) -> Clip:
-    """Frames 0, n, 2n and so on. Any after the last of those are left off."""
+def thinned(clip: Clip, every: int, *, first: int = 0) -> Clip:
+    """Every n-th frame from `first`. Any after the last of those are left off."""
     if every < 2:
         raise ValueError(f"To leave something to rebuild, keep one key in 2 or more, not one in {every}.")
     if clip.frame_count <= every:
@@ -41,16 +41,16 @@ def thinned(clip: Clip, every: int) -> Clip:
             f"Keeping one key in {every} takes at least {every + 1} frames, "
             f"but the clip {clip.name!r} has {clip.frame_count}."
         )
-    return Clip.from_poses(clip.sample(clip.times[::every]), frame_time=every * clip.frame_time)
+    return Clip.from_poses(clip.sample(clip.times[first::every]), frame_time=every * clip.frame_time)
 
 
-def rebuild(clip: Clip, every: int) -> dict[str, Rebuilt]:
-    """By each of `INTERPOLATIONS`."""
-    sparse = thinned(clip, every)
+def rebuild(clip: Clip, every: int, *, first: int = 0) -> dict[str, Rebuilt]:
+    """By each of `INTERPOLATIONS`. Frames before `first` are left out, but keep their numbers."""
+    sparse = thinned(clip, every, first=first)
     times = clip.times[: (sparse.frame_count - 1) * every + 1]
     dropped = np.flatnonzero(np.arange(len(times)) % every)
     blocks = np.array_split(times[dropped], math.ceil(len(dropped) / _BLOCK))
-    truth = [clip.sample(block).world_positions() for block in blocks]
+    truth = [clip.sample(block + first * clip.frame_time).world_positions() for block in blocks]
     size = float(np.ptp(truth[0][0], axis=0).max()) or 1.0
     gaps = np.arange(sparse.frame_count - 1)
     gaps = gaps[:: math.ceil(len(gaps) * len(clip.skeleton) / _MOST_JOINT_GAPS)]
@@ -63,13 +63,13 @@ def rebuild(clip: Clip, every: int) -> dict[str, Rebuilt]:
             ]
         )
         row, joint = divmod(int(errors.argmax()), errors.shape[1])
-        per_frame = np.zeros(len(times))
-        per_frame[dropped] = errors.mean(axis=1)
+        per_frame = np.zeros(first + len(times))
+        per_frame[first + dropped] = errors.mean(axis=1)
         turning, travel, jolt = (None,) * 3 if mode == "step" else _speeds(sparse, mode, gaps, size)
         results[mode] = Rebuilt(
             float(errors.mean()),
             float(errors.max()),
-            int(dropped[row]),
+            first + int(dropped[row]),
             joint,
             per_frame,
             errors.mean(axis=0),

@@ -38,7 +38,7 @@ class Stage:
         self.most_poses = max(_SURVEY_POINTS // len(at_rest), 8)  # That can be outlined at once.
         count = min(round(clip.duration * _SURVEY_RATE), self.most_poses)
         opening = transform_points(self._upright, outline(mesh, clip.sample(clip.frame_time * np.arange(3))))
-        calibrated = clip.frame_count > 3 and _opens_with_a_jump(opening)
+        calibrated = clip.frame_count > 3 and opens_with_a_jump(opening)
         self.first_time = clip.frame_time if calibrated else 0.0  # Where the motion proper begins.
         if calibrated:
             turn = _turn_after_calibration(clip, placement)
@@ -129,7 +129,7 @@ class Stage:
             self._path, self._lap = self._path @ turn.T, turn @ self._lap
 
 
-def _opens_with_a_jump(points: Floats) -> bool:
+def opens_with_a_jump(points: Floats) -> bool:
     """From (3, points, 3), the first frames. Many captures open with one frame of a calibration pose."""
     first, second = np.abs(np.diff(points, axis=0)).max(axis=(1, 2))
     return bool(first > max(6 * second, 0.15 * np.ptp(points[1], axis=0).max()))

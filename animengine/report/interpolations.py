@@ -10,6 +10,7 @@ from animengine.analysis.resampling import rebuild
 from animengine.animation.clip import Clip
 from animengine.animation.interpolation import INTERPOLATIONS
 from animengine.formats.atomic import atomic_path
+from animengine.rendering.stage import opens_with_a_jump
 from animengine.report import charts, markup
 from animengine.report.result import COLORS, JSON_VERSION, Result, counted, numbers, subject_of, write_text
 from animengine.report.suffixes import INTERPOLATION_SUFFIXES, report_suffix
@@ -30,7 +31,10 @@ class InterpolationComparison(Result):
     """What `animengine.compare(..., interpolation=True)` measured. `modes` has errors in the file's units."""
 
     def __init__(self, name: str, clip: Clip, every: int, placement: Placement) -> None:
-        self.clip, self.every, self.modes = clip, every, rebuild(clip, every)
+        # The jump from a calibration pose would outweigh all the errors in the motion.
+        opening = clip.sample(clip.frame_time * np.arange(3)).world_positions()
+        self._first = int(clip.frame_count > every + 1 and opens_with_a_jump(opening))
+        self.clip, self.every, self.modes = clip, every, rebuild(clip, every, first=self._first)
         self._name, self._placement = name, placement
 
     @property
@@ -40,11 +44,10 @@ class InterpolationComparison(Result):
     @property
     def notes(self) -> list[str]:
         notes = [f"The file's lengths are taken to be {self._placement.unit_name}."]
-        if left := (self.clip.frame_count - 1) % self.every:
+        if left := (self.clip.frame_count - 1 - self._first) % self.every:
             notes.append(f"The {counted(left, 'frame')} after the last key that was kept cannot be rebuilt.")
-        first, later = np.split(self.modes["slerp"].per_frame, [self.every])
-        if first.max() > later.max() > 0 and len(later) > 10 * self.every:
-            notes.append("The first gap is the worst. If frame 0 is a calibration pose, trim it off.")
+        if self._first:
+            notes.append("Frame 0 is far from the next, as a calibration pose is, so it is left out.")
         return [*notes, "Step has no speed to measure: it is still, and then it jumps."]
 
     def to_dict(self) -> dict[str, Any]:
@@ -117,11 +120,12 @@ class InterpolationComparison(Result):
 
     def _chart(self) -> charts.Chart:
         # The error is nothing at each key, so a curve of single frames would be all teeth.
+        errors = {mode: each.per_frame[self._first : -1] for mode, each in self.modes.items()}
         gaps = {
-            mode: 1e3 * self._placement.unit * each.per_frame[:-1].reshape(-1, self.every)[:, 1:].mean(axis=1)
-            for mode, each in self.modes.items()
+            mode: 1e3 * self._placement.unit * each.reshape(-1, self.every)[:, 1:].mean(axis=1)
+            for mode, each in errors.items()
         }
-        times = (np.arange(len(gaps["step"])) + 0.5) * self.every * self.clip.frame_time
+        times = (self._first + (np.arange(len(gaps["step"])) + 0.5) * self.every) * self.clip.frame_time
         curves = [charts.Curve(mode, values, _COLORS[mode]) for mode, values in gaps.items()]
         return charts.curves(times, curves, lambda value: f"{value:g} mm", logarithmic=True)
 

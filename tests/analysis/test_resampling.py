@@ -49,3 +49,14 @@ def test_a_still_clip_with_one_gap_has_no_error_and_no_nan():
 def test_there_must_be_something_to_rebuild(every, words):
     with pytest.raises(ValueError, match=words):
         rebuild(orbit(5, 10), every)
+
+
+def test_a_calibration_frame_is_left_out_and_the_others_keep_their_numbers():
+    walk = ae.builtin_character().clips["walk"]
+    poses = walk.sample(np.r_[0.0, walk.times])
+    poses.rotations[0] = walk.skeleton.rest.rotations
+    calibrated = ae.Clip.from_poses(poses, frame_time=walk.frame_time)
+    plain, found = (ae.compare(clip, interpolation=True) for clip in (walk, calibrated))
+    assert found.modes["slerp"].worst_frame == plain.modes["slerp"].worst_frame + 1
+    assert found.modes["slerp"].per_frame[1:] == pytest.approx(plain.modes["slerp"].per_frame, abs=1e-5)
+    assert "calibration" in str(found) and "calibration" not in str(plain)
