@@ -25,6 +25,7 @@ _HIP_SMOOTHING = 0.08  # Seconds; a Gaussian's standard deviation.
 _WOBBLE = 0.7  # How far a flat foot's ends may swing, against the source's.
 _MOST_STEADYING = np.radians(25)  # By which a foot is turned to that end.
 _STEADYING_FADE = 0.25  # Seconds.
+_ALONG_THE_FOOT = np.linspace(0, 1, 5)  # The pivots that are tried, from the heel to the ball.
 _TOE_LENGTH = 0.4  # Of the distance from the ankle to the ball.
 _FOOT_LENGTH = 0.13  # From the ankle to the tips of the toes, as a share of height.
 
@@ -153,17 +154,20 @@ def _ankle_path(
 def _pivots(points: Floats, planted: Bools) -> Floats:
     """(frames - 1, 1) what the foot turns on in each step: 0 for the heel, 1 for the ball.
 
-    Where both are planted, it is the one that strays less. It is half each as one takes over from the other.
+    Where both are planted, it is the point between them that strays least, as a flat foot may swivel on any.
+    It is half-way as one takes over from the other.
     """
     heel, ball = (planted[1:] & planted[:-1]).T
     pivots: Floats = np.select([ball, heel], [1.0, 0.0], 0.5)
     for start, stop in runs(heel & ball):
-        pivots[start:stop] = norm(points[start : stop + 1] - points[start]).max(axis=0).argmin()
+        moves = points[start : stop + 1] - points[start]
+        strays = [norm((1 - share) * moves[:, 0] + share * moves[:, 1]).max() for share in _ALONG_THE_FOOT]
+        pivots[start:stop] = _ALONG_THE_FOOT[np.argmin(strays)]
     return pivots[:, None]
 
 
 def _along_pivot(points: Floats, pivots: Floats) -> Floats:
-    """The summed steps of `points` (frames, ankle and ball, 3), each of the one that is the pivot then."""
+    """The summed steps of `points` (frames, ankle and ball, 3), each taken at the pivot that it has."""
     steps = np.diff(points, axis=0)
     return np.concatenate(
         [np.zeros((1, 3)), np.cumsum((1 - pivots) * steps[:, 0] + pivots * steps[:, 1], axis=0)]

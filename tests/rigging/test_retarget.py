@@ -224,6 +224,16 @@ def test_a_ball_stays_put_as_a_heel_that_was_the_steadier_lifts():
     assert np.ptp(source.positions(held, "left_toes")[:, 0], axis=0).max() < 0.002
 
 
+def test_a_flat_foot_that_swivels_on_its_middle_does_so_on_the_target():
+    source, angles = Figure(), np.linspace(0, 15, 40)
+    swivel, middle = about(Y, angles), 0.065 * Z
+    clip = source.clip({"left_foot": swivel}, Y + middle - swivel.apply(middle))
+    target = Figure(names="numbers")
+    ends = target.positions(retarget(clip, target.character()).frames(), "left_foot", "left_toes")
+    heel, ball = np.linalg.norm(ends[-1] - ends[0], axis=1)
+    assert heel == pytest.approx(ball, abs=0.001) and ball < 0.065 * np.radians(15)
+
+
 def test_a_character_that_rests_in_some_pose_is_read_in_its_bind_pose():
     source, target = Figure(), Figure(odd_axes=True)
     character = with_marks(target, {"head": (0, 1.7, 0)})
