@@ -29,6 +29,7 @@ _HUMAN_HEIGHTS = (1.25, 2.15)
 _METRIC_HEIGHTS = (0.8, 2.6)  # Metres and centimetres are so common that a child or a giant is likelier.
 _LARGEST_THING = 8.0  # Metres. What is larger is taken to be in a smaller unit.
 _LARGEST_HANDS = 1.0
+_OFF_CENTRE = 0.15  # Of a creature's extent: a head that is this far out shows which way it faces.
 
 
 class Placement(NamedTuple):
@@ -93,11 +94,31 @@ def _facing_of_person(survey: Survey, humanoid: Humanoid) -> Floats:
 
 
 def _facing_of_thing(survey: Survey, points: Floats, size: float) -> Floats:
-    """Towards its head if that is well off centre, or else the way in which it sets off, or else zero."""
+    """Towards its head if that is well off centre, or else the way in which it sets off, or else zero.
+
+    A file that declares its up axis has a front too, as glTF's is +Z, and may move a prop in any direction.
+    """
     centres: Floats = points.mean(axis=1)
     heads = [point for point, name in enumerate(survey.names) if "head" in name.parts]
     up = np.array(AXES[detect_up(survey, None)])
-    for way in (*(survey.points[0, heads[:1]] - centres[0]) / 0.15, *(centres - centres[0])):
-        if norm(across(way, up)) > size:
-            return unit(way)
+    if heads and norm(way := across(survey.points[0, heads[0]] - centres[0], up)) > _OFF_CENTRE * size:
+        square = np.cross(_right_to_left(survey), up)  # The head may be turned.
+        return unit(
+            square * np.sign(square @ way) if abs(square @ way) > 0.5 * norm(square) * norm(way) else way
+        )
+    if survey.skeleton.up is None:
+        for way in centres - centres[0]:
+            if norm(across(way, up)) > size:
+                return unit(way)
     return np.zeros(3)
+
+
+def _right_to_left(survey: Survey) -> Floats:
+    """Across the trunk in the first frame, where limbs of one name join it. Zero if names do not tell."""
+    tops = {
+        (name.side, name.stem): survey.points[0, point]
+        for point, (name, parent) in enumerate(zip(survey.names, survey.parents, strict=True))
+        if name.side and parent >= 0 and not survey.names[parent].side
+    }
+    stems = [stem for side, stem in tops if side == "left" and ("right", stem) in tops]
+    return sum((tops["left", stem] - tops["right", stem] for stem in stems), np.zeros(3))

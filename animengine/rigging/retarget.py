@@ -9,6 +9,7 @@ from animengine.animation.orientation import with_position, world_orientations
 from animengine.animation.pose import Pose
 from animengine.animation.skeleton import AXES, Skeleton
 from animengine.math import quat
+from animengine.rigging.arguments import require_type
 from animengine.rigging.contacts import find_footing
 from animengine.rigging.flesh import modelled_pose, on_its_soles, outline
 from animengine.rigging.followers import find_followers, take_along
@@ -36,6 +37,8 @@ def retarget(
     scales with the legs' length, and `foot_lock` holds planted feet on the floor, which is at zero.
     Other skeletons' joints are matched by name. `mapping` is a joint map, or the path of one.
     """
+    require_type(clip, Clip)
+    require_type(character, Character)
     return _retarget_all(Character(clip.skeleton, clips=[clip]), character, foot_lock, mapping)[0]
 
 
@@ -67,6 +70,10 @@ def _retarget_all(
     except NotHumanoidError as error:
         if tables["parts"] or tables["source_parts"]:
             raise
+        if not extra and not matches and target.mesh is not None and len(own) == 1:
+            raise NotHumanoidError(
+                f"{target.name!r} has no skeleton. Give it one with animengine.rig."
+            ) from None
         if not extra and len(matches) < _ENOUGH_NAMES * min(len(skeleton), len(own)):
             raise NotHumanoidError(
                 f"{error} Nor can the joints be matched by name, as only {len(matches)} of the "

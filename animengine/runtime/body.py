@@ -15,7 +15,9 @@ from animengine.animation.orientation import world_orientations
 from animengine.animation.pose import Pose
 from animengine.animation.skeleton import AXES
 from animengine.errors import unknown_name
+from animengine.math import quat
 from animengine.math.transform import transform_points
+from animengine.rigging.arguments import require_type
 from animengine.rigging.contacts import measure_feet
 from animengine.rigging.humanoid import Humanoid, NotHumanoidError, find_humanoid
 from animengine.rigging.placement import detect_placement
@@ -31,6 +33,7 @@ _LOW = 0.15  # Of the height. A creature's feet are this near to its lowest poin
 class Body:
     def __init__(self, character: Character, *, height: float | None = None) -> None:
         """`height`, in metres, scales the character. By default it keeps its own size."""
+        require_type(character, Character)
         if height is not None and not 0 < height < math.inf:
             raise ValueError(f"The height is in metres and must be positive, not {height}.")
         self.character, self.skeleton = character, character.skeleton
@@ -39,14 +42,8 @@ class Body:
         self.humanoid = _humanoid(sample)
         self.standing: Pose  # Upright and facing `forward`.
         if self.humanoid is None:
-            self.up, self.forward, size = (
-                np.array(AXES[placement.up]),
-                np.array(placement.forward),
-                placement.height,
-            )
-            if np.abs(self.forward).max() > _ALONG_AN_AXIS:  # It only has its head turned.
-                self.forward = np.round(self.forward)
-            self.standing = character.clips[0].sample(0.0) if character.clips else self.skeleton.rest
+            self.up, size = np.array(AXES[placement.up]), placement.height
+            self.standing, self.forward = _squared_up(character, np.array(placement.forward), self.up)
         else:
             self.up, self.forward, size = self.humanoid.up, self.humanoid.forward, self.humanoid.height
             self.standing = self.humanoid.t_pose
@@ -129,3 +126,17 @@ def _humanoid(character: Character) -> Humanoid | None:
         return with_soles if same else find_humanoid(character.skeleton, character.clips)
     except NotHumanoidError:
         return None
+
+
+def _squared_up(character: Character, facing: Floats, up: Floats) -> tuple[Pose, Floats]:
+    """A creature's first pose, turned from its `facing` to the nearest axis, and that axis."""
+    skeleton, nearest = character.skeleton, np.abs(facing).argmax()
+    pose = character.clips[0].sample(0.0) if character.clips else skeleton.rest
+    axis: Floats = np.eye(3)[nearest] * np.sign(facing[nearest])
+    if skeleton.up is not None and facing @ axis > _ALONG_AN_AXIS:  # Modelled so, and only swaying.
+        return pose, axis
+    turn, roots = quat.from_rotvec(math.asin(np.cross(facing, axis) @ up) * up), skeleton.parents < 0
+    rotations, translations = pose.rotations.copy(), pose.translations.copy()
+    rotations[roots] = quat.multiply(turn, rotations[roots])
+    translations[roots] = quat.rotate(turn, translations[roots])
+    return pose.replace(rotations=rotations, translations=translations), axis

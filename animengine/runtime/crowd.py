@@ -14,6 +14,7 @@ from animengine._lanes import WIDTH, aligned_empty, padded
 from animengine.animation.clip import DEFAULT_FRAME_TIME, Clip
 from animengine.animation.skeleton import AXES
 from animengine.math import dualquat
+from animengine.rigging.arguments import require_type
 from animengine.rigging.placement import detect_placement
 from animengine.runtime import crowd_kernels as kernels
 from animengine.runtime.crowd_keys import KeyPool
@@ -79,8 +80,11 @@ class Crowd:
 
         `threads` is the most that `update` may use; by default, one for each core.
         """
-        if count < 1 or (threads is not None and threads < 1):
-            raise ValueError(f"A crowd needs at least one member and one thread, not {count} and {threads}.")
+        require_type(character, Character)
+        if count < 1:
+            raise ValueError(f"A crowd needs at least one member, not {count}.")
+        if threads is not None and threads < 1:
+            raise ValueError(f"A crowd needs at least one thread, not {threads}.")
         skeleton = character.skeleton
         self.character = character
         self._played = character.clips or (Clip.from_poses(skeleton.rest, frame_time=DEFAULT_FRAME_TIME),)
@@ -144,6 +148,8 @@ class Crowd:
         """Fade to `clip`, starting it at `time`. `members` is an index, a slice, indices or a mask."""
         if not 0 <= duration < math.inf:
             raise ValueError(f"A fade cannot last {duration} seconds.")
+        if isinstance(clip, Clip):
+            raise TypeError("A crowd plays its character's own clips. Give the name or the index of one.")
         index = self.character.clips.index(self.character.clips[clip])
         chosen = np.atleast_1d(np.arange(len(self))[members])
         times = np.broadcast_to(time, chosen.shape)

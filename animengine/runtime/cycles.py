@@ -7,6 +7,7 @@ import numpy as np
 from animengine._arrays import Floats
 from animengine.animation.clip import Clip
 from animengine.animation.pose import Pose
+from animengine.rigging.arguments import require_type
 from animengine.runtime.body import Body
 from animengine.runtime.inertia import difference, shifted
 from animengine.runtime.root_motion import Path, carried, hips_path, relative_to, steady_path
@@ -25,6 +26,7 @@ def make_cycle(clip: Clip, *, shortest: float = 0.5, longest: float = 2.5) -> Cl
     It lasts from `shortest` to `longest` seconds. It starts over the origin, on the floor and facing the
     way that the skeleton does, and it keeps its travel, which is straightened unless it clearly turns.
     """
+    require_type(clip, Clip)
     if not 0 < shortest <= longest:
         raise ValueError(f"`shortest` must be positive and at most `longest`, not {shortest} and {longest}.")
     fewest = max(math.ceil(shortest / clip.frame_time - 1e-6), 2)

@@ -74,7 +74,13 @@ class Library:
 
 
 def listed(clips: Clips | None) -> Iterable[ClipOrName]:
-    return () if clips is None else [clips] if isinstance(clips, Clip | str) else clips
+    return (
+        ()
+        if clips is None
+        else clips
+        if isinstance(clips, Iterable) and not isinstance(clips, str)
+        else [clips]
+    )
 
 
 def finite(value: float, what: str) -> float:

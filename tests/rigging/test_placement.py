@@ -4,6 +4,8 @@ import pytest
 from animengine.animation.clip import Clip
 from animengine.animation.skeleton import Skeleton
 from animengine.rigging.placement import detect_placement
+from animengine.runtime.body import Body
+from animengine.skinning.character import Character
 from tests.rigging.figures import RIGS, Z_UP, Figure, X, Y, Z, about, dog, hand, wriggle, wxyz
 
 SPACES = {"+y": about(Y, 0), "+z": Z_UP}
@@ -73,6 +75,25 @@ def test_a_running_dog(up):
     placement = detect_placement(skeleton, [Clip.from_poses(poses, frame_time=0.1)])
     assert placement[:2] == (up, 0.01)
     assert placement.forward @ SPACES[up].apply(Z) > 0.95
+
+
+def test_a_dog_that_looks_aside_faces_as_its_trunk_does():
+    skeleton = dog()
+    poses = wriggle(skeleton).frames()
+    poses.rotations[:] = (1, 0, 0, 0)
+    poses.rotations[:, 0], poses.rotations[:, skeleton.index("neck")] = wxyz(about(Y, 15)), wxyz(about(Y, 70))
+    clip = Clip.from_poses(poses, frame_time=0.1)
+    np.testing.assert_allclose(detect_placement(skeleton, [clip]).forward, about(Y, 15).apply(Z), atol=1e-6)
+    body = Body(Character(skeleton, clips=[clip]))
+    hips, chest = body.positions(body.standing)[[0, skeleton.index("chest")]]
+    np.testing.assert_allclose(chest - hips, 0.55 * Z, atol=1e-6)
+
+
+@pytest.mark.parametrize(("up", "forward"), [("+y", (0, 0, 1)), (None, (1, 0, 0))])
+def test_a_prop_faces_the_way_it_moves_only_if_its_file_has_no_front(up, forward):
+    skeleton = Skeleton(["box", "lid"], [-1, 0], [[0, 0, 0], [0, 1, 0]], up=up)
+    poses = skeleton.rest.replace(translations=[[[x, 0, 0], [0, 1, 0]] for x in range(5)])
+    assert detect_placement(skeleton, [Clip.from_poses(poses, frame_time=0.1)]).forward == forward
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ from itertools import count
 import numpy as np
 
 from animengine.animation.skeleton import Skeleton
+from animengine.rigging.arguments import require_type
 from animengine.rigging.autorig import heat
 from animengine.rigging.autorig.binding import at_rest, bound
 from animengine.rigging.autorig.bones import find_bones
@@ -36,8 +37,7 @@ def rig(
     `skeleton` is one to use instead, whose rest pose lies inside the mesh; a character brings its clips.
     `progress` is called with the steps done and the steps in all.
     """
-    if not isinstance(character, Character):
-        raise TypeError(f"Expected a Character, as from animengine.load, not {type(character).__name__}.")
+    require_type(character, Character)
     if skeleton is not None and (joints is not None or refit):
         raise ValueError("A skeleton that is given cannot also be fitted, or have its joints placed.")
     done = count(1)
