@@ -13,7 +13,7 @@ from animengine.animation.pose import Pose
 from animengine.rigging.contacts import find_footing
 from animengine.rigging.symmetry import mirror_clip
 from animengine.runtime.body import Body
-from animengine.runtime.root_motion import Path, hips_path, on_ground, relative_to
+from animengine.runtime.root_motion import Path, hips_path, on_ground, relative_to, root_path
 
 _SHORTEST = 0.5  # Seconds, of a take that does not loop.
 
@@ -74,7 +74,10 @@ def _looped(body: Body, clip: Clip) -> tuple[Clip, bool]:
         belt = complex(
             on_ground(body.matrix[:3, :3] @ find_footing(body.humanoid, poses, clip.frame_time).belt)
         )
-    origin = Path(hips.points[0] + belt * clip.times, np.full(len(points), np.median(hips.headings)))
+    # A root that stays put faces as the hips mostly do. One that follows them must start as they start.
+    stays = not belt and not np.ptp(root_path(body, poses, clip.frame_time, loop=False).headings)
+    heading = np.median(hips.headings) if stays else hips.headings[0]
+    origin = Path(hips.points[0] + belt * clip.times, np.full(len(points), heading))
     return _rebuilt(clip, relative_to(body, poses, origin)), False
 
 

@@ -109,6 +109,12 @@ def test_a_turn_uses_the_clip_that_turns_that_way(mannequin, x, state):
     assert matcher.state.startswith("walk")
 
 
+def test_a_take_that_begins_in_a_slight_bend_is_not_played_askew(mannequin):
+    matcher = ae.MotionMatcher(mannequin, [bent(mannequin, "bend", spin=0.15)])
+    settled(matcher, (1.2, 0, 0))
+    assert off_course(matcher, 1, 0) < 0.1
+
+
 def test_facing_is_kept_if_a_clip_goes_sideways_and_otherwise_gives_way_to_the_velocity(mannequin):
     sideways = bent(mannequin, "sideways", drift=math.pi / 2)
     for clips, facing in [([*GAITS, sideways], (0, 1)), (GAITS, (-1, 0))]:
