@@ -16,6 +16,7 @@ from animengine.analysis.sweep import PATCH, Measured, Progress, Series
 from animengine.analysis.table import METRICS
 from animengine.animation.clip import Clip
 from animengine.errors import unknown_name
+from animengine.formats.atomic import atomic_path
 from animengine.report.result import (
     COLORS,
     JSON_VERSION,
@@ -107,7 +108,8 @@ class Comparison(Result):
         elif suffix == ".html":
             from animengine.report.skinning_page import skinning_page
 
-            write_text(path, skinning_page(self, progress))
+            with atomic_path(path) as temporary:  # First, so that a bad path fails before the drawing.
+                temporary.write_text(skinning_page(self, progress) + "\n", encoding="utf-8")
         else:
             from animengine.rendering.film import render
 

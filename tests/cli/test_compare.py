@@ -24,6 +24,11 @@ def test_json_goes_to_standard_output_and_progress_does_not(file, capsys):
     assert "Measuring" in printed.err
 
 
+def test_a_report_that_cannot_be_written_fails_before_it_is_drawn(file, capsys):
+    assert main(["compare", file, "--methods", "lbs", "-o", f"{file}/report.html"]) == 1
+    assert "Drawing" not in capsys.readouterr().err
+
+
 def test_the_default_is_the_range_of_motion(capsys):
     assert main(["compare", "--methods", "lbs", "--frames", "3"]) == 0
     assert "mannequin, range_of_motion" in capsys.readouterr().out
