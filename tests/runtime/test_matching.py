@@ -110,7 +110,8 @@ def test_a_turn_uses_the_clip_that_turns_that_way(mannequin, x, state):
 
 
 def test_a_take_that_begins_in_a_slight_bend_is_not_played_askew(mannequin):
-    matcher = ae.MotionMatcher(mannequin, [bent(mannequin, "bend", spin=0.15)])
+    poses = bent(mannequin, "bend", spin=0.15).frames()[:240]  # No whole number of strides, so no loop.
+    matcher = ae.MotionMatcher(mannequin, [ae.Clip.from_poses(poses, frame_time=1 / 60)])
     settled(matcher, (1.2, 0, 0))
     assert off_course(matcher, 1, 0) < 0.1
 
