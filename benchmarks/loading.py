@@ -2,7 +2,7 @@
 
     python benchmarks/loading.py [--megabytes 2 20 200] [FILE.bvh ...]
 
-Times are CPU time, the best of several runs. Memory is the peak that tracemalloc sees, NumPy's included.
+Times are the best of several runs. Memory is the peak that tracemalloc sees, NumPy's included.
 """
 
 import argparse
@@ -59,9 +59,9 @@ def check_agreement(path: Path) -> None:
 def best_time(read: Callable[[Path], object], path: Path) -> float:
     times: list[float] = []
     while len(times) < 3 or sum(times) < SECONDS_A_MEASUREMENT:
-        start = time.process_time()
+        start = time.perf_counter()
         read(path)
-        times.append(time.process_time() - start)
+        times.append(time.perf_counter() - start)
     return min(times)
 
 

@@ -28,7 +28,7 @@ class FrameKeys:
     frame_time: float
 
     def sample(self, times: Floats, mode: int | None, out: Pose) -> None:
-        """Fill `out`, whose one leading axis matches `times`."""
+        """Fill `out`, which is contiguous and whose one leading axis matches `times`."""
         mode = SLERP if mode is None else mode
         if mode in (SLERP, SCLERP):
             _sample_slerp(self.rigid, self.frame_time, times, mode == SCLERP, out.rotations, out.translations)
@@ -128,18 +128,25 @@ def _key(keys: Floats, frame: int, joint: int) -> tuple[Quat, Vec]:
 def _sample_slerp(
     keys: Floats, frame_time: float, times: Floats, screw: bool, rotations: Floats, translations: Floats
 ) -> None:
-    turns, moves = np.empty((keys.shape[2], 4)), np.empty((keys.shape[2], 3))  # With room for the padding.
+    joints = rotations.shape[1]
+    turns, moves = np.empty(4 * WIDTH), np.empty(3 * WIDTH)
     for pose in range(len(times)):
         before, after, t = locate(times[pose], frame_time, len(keys))
-        for first in range(0, keys.shape[2], WIDTH):
+        for first in range(0, joints, WIDTH):
             rotation, translation = between_frames(keys, before, after, t, first, screw, rotations)
-            store_columns(turns, 4 * first, 4, normalize(rotation))
-            store_triples(moves, 3 * first, translation)
-        for joint in range(rotations.shape[1]):
-            for part in range(4):
-                rotations[pose, joint, part] = turns[joint, part]
-            for axis in range(3):
-                translations[pose, joint, axis] = moves[joint, axis]
+            # Padding spills into the next pose, which overwrites it. Only the very end has no room.
+            at = pose * joints + first
+            if at + WIDTH <= len(times) * joints:
+                store_columns(rotations, 4 * at, 4, normalize(rotation))
+                store_triples(translations, 3 * at, translation)
+                continue
+            store_columns(turns, 0, 4, normalize(rotation))
+            store_triples(moves, 0, translation)
+            for lane in range(min(WIDTH, joints - first)):
+                for part in range(4):
+                    rotations[pose, first + lane, part] = turns[4 * lane + part]
+                for axis in range(3):
+                    translations[pose, first + lane, axis] = moves[3 * lane + axis]
 
 
 @inline

@@ -162,7 +162,9 @@ def _floor_level(lowest: Floats, lowest_at_rest: float | None, size: float) -> f
     """From the figure's lowest point at each time, and at rest if the file says which way is up."""
     level = min(float(np.quantile(lowest, 0.25)), float(lowest.min()) + 0.025 * size)
     # A character modelled standing on zero has all its clips made for that floor, those in the air too.
-    if lowest_at_rest is not None and abs(lowest_at_rest) < 0.015 * size and level > -0.1 * size:
+    # It is judged by its usual height, because a sword or a cape may dip far below in passing.
+    stands_on_zero = lowest_at_rest is not None and abs(lowest_at_rest) < 0.015 * size
+    if stands_on_zero and np.median(lowest) > -0.1 * size:
         return 0.0
     return level
 

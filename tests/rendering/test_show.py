@@ -35,6 +35,14 @@ def test_the_axis_and_the_unit_can_be_overridden():
     assert spans[1] == pytest.approx(1.0) and spans.max() == pytest.approx(2 * HEIGHT)
 
 
+def test_a_passing_dip_does_not_lower_the_floor_of_a_figure_that_stands_on_zero():
+    plain = pillar()
+    poses = plain.clips[0].frames()
+    poses.translations[10:21, 0, 1] = -0.8 * np.sin(np.linspace(0, np.pi, 11))
+    show = show_of(plain.replace(clips=[ae.Clip.from_poses(poses, frame_time=1 / 30)]))
+    assert skin_in_scene(show, 0.1)[:, 1].min() == pytest.approx(0, abs=1e-4)
+
+
 def test_a_calibration_frame_moves_neither_the_floor_nor_the_framing():
     plain = pillar(lift=-3.0)
     poses = plain.clips[0].frames()
