@@ -22,7 +22,7 @@ def deform(
 def _four_influences(
     matrices: Floats, joints: Ints, weights: Floats, block: int, first: int, lane: int
 ) -> Lanes:
-    total = load(matrices, WIDTH * joints[block, first, lane], matrices) * weights[block, first, lane]
+    total: Lanes = load(matrices, WIDTH * joints[block, first, lane], matrices) * weights[block, first, lane]
     for slot in range(first + 1, first + 4):
         total += load(matrices, WIDTH * joints[block, slot, lane], matrices) * weights[block, slot, lane]
     return total
