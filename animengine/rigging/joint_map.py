@@ -31,7 +31,7 @@ def read_joint_map(mapping: JointMap | None) -> dict[str, Table]:
     if not isinstance(content, Mapping):
         raise FormatError(f"{where}: expected a JSON object, found {type(content).__name__}.")
     if content.get("version") != VERSION:
-        raise FormatError(f'{where}: expected "version": {VERSION}, found {content.get("version", "none")}.')
+        raise FormatError(f'{where}: expected "version": {VERSION}, found {content.get("version")!r}.')
     for key, table in content.items():
         if key == "version":
             continue

@@ -145,6 +145,7 @@ def test_a_files_own_table_is_used_unless_it_is_impossible():
         ("{", FormatError, "map.json: expected a joint map in JSON"),
         ("[]", FormatError, "expected a JSON object"),
         ('{"version": 2}', FormatError, '"version": 1, found 2'),
+        ('{"version": "1"}', FormatError, "found '1'"),
         ('{"version": 1, "part": {}}', FormatError, "Did you mean 'parts'"),
         ('{"version": 1, "parts": {"lefthand": "a"}}', FormatError, "Did you mean 'left_hand'"),
         ('{"version": 1, "parts": {"head": 1.5}}', FormatError, "name or index"),

@@ -62,7 +62,7 @@ def read_places(joints: JointFile) -> Places:
     if not isinstance(content, Mapping) or not isinstance(content.get("positions"), Mapping):
         raise FormatError(f'{where}: expected an object with "version" and an object of "positions".')
     if content.get("version") != VERSION:
-        raise FormatError(f'{where}: expected "version": {VERSION}, found {content.get("version", "none")}.')
+        raise FormatError(f'{where}: expected "version": {VERSION}, found {content.get("version")!r}.')
     places: Places = {}
     for name, place in content["positions"].items():
         if name not in NAMES:
