@@ -4,6 +4,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
+# The install skips bytecode, most of which is never used, and leaves Python to write what it imports.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint bench pictures clean-cache system-run system-test
 
 # Plays the built-in character, or with no display writes an animation and prints its path.

@@ -13,6 +13,7 @@ from benchmarks.timing import duration
 def start_up(file: Path | None) -> None:
     with tempfile.TemporaryDirectory() as folder:
         caches = dict.fromkeys(("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "MESA_SHADER_CACHE_DIR"), folder)
+        caches["PYTHONDONTWRITEBYTECODE"] = ""  # An installed package has its bytecode.
 
         def timed(*arguments: object) -> float:
             start = time.perf_counter()
