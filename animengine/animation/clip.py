@@ -32,7 +32,6 @@ class Clip:
     duration: float  # Seconds. N frames span N - 1 frame times.
     frame_time: float  # For tracks, the spacing at which they are stepped through and baked.
     stored: FrameKeys | TrackKeys
-    tracks: tuple[Track, ...] | None = None  # What the clip was made from, if it was made from tracks.
     channels: Channels | None = None  # Each joint's BVH channels, if it came from BVH.
 
     @staticmethod
@@ -97,7 +96,12 @@ class Clip:
                 kind = "morph weights" if morphs else "joints"
                 raise ValueError(f"A {track.path} track targets index {last}, but there are {count} {kind}.")
         duration = max([0.0] + [float(track.times[-1]) for track in tracks])
-        return Clip(skeleton, name, duration, _frame_time(tracks, duration), TrackKeys(tracks), tracks)
+        return Clip(skeleton, name, duration, _frame_time(tracks, duration), TrackKeys(tracks))
+
+    @property
+    def tracks(self) -> tuple[Track, ...] | None:
+        """What the clip was made from, if it was made from tracks."""
+        return self.stored.tracks if isinstance(self.stored, TrackKeys) else None
 
     @cached_property
     def keys(self) -> FrameKeys | TrackKeys:

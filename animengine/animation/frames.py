@@ -12,8 +12,6 @@ from animengine.animation.interpolation import CUBIC, SCLERP, SLERP, STEP, hermi
 from animengine.animation.pose import Pose
 from animengine.animation.scalar import Quat, Vec, normalize, put_quat, put_vec, quat_at, vec_at, wide
 
-LANES = WIDTH
-
 
 @dataclass(frozen=True, eq=False)
 class FrameKeys:

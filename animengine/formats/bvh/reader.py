@@ -4,8 +4,8 @@ import re
 from pathlib import PurePath
 from typing import BinaryIO, NamedTuple
 
+from animengine._lanes import padded
 from animengine.animation.clip import DEFAULT_FRAME_TIME, Clip
-from animengine.animation.frames import LANES
 from animengine.errors import FormatError
 from animengine.formats import limits, text
 from animengine.formats.bvh.hierarchy import Hierarchy, parse_hierarchy, parse_number
@@ -74,7 +74,7 @@ def read_bvh(
     if len(table) == 0:
         keys = Clip.from_frames(skeleton, skeleton.rest.rotations[None], frame_time=frame_time).keys
     else:
-        stored = len(table) * -(-len(skeleton) // LANES) * LANES
+        stored = len(table) * padded(len(skeleton))
         allowed = min(limits.MAX_CLIP_KEYS, limits.FREE_KEYS + limits.KEYS_PER_VALUE * table.size)
         limits.require_within(stored, allowed, "keys (frames × joints)", name)
         if positions is None and replacing_collapses(table, hierarchy):
