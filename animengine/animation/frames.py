@@ -7,7 +7,9 @@ import numpy as np
 
 from animengine._arrays import Floats
 from animengine._compile import inline, kernel
-from animengine._lanes import WIDTH, aligned_empty, load, padded, spread, store, store_columns, store_triples
+from animengine._lanes.arithmetic import spread
+from animengine._lanes.layout import WIDTH, aligned_empty, padded
+from animengine._lanes.memory import load, store, store_columns, store_triples
 from animengine.animation.interpolation import CUBIC, SCLERP, SLERP, STEP, hermite, rigid_between, slerp_rigid
 from animengine.animation.pose import Pose
 from animengine.animation.scalar import Quat, Vec, normalize, put_quat, put_vec, quat_at, vec_at, wide

@@ -1,7 +1,7 @@
 """The six ways of filling the gap between two keys, as pieces for the sampling kernels."""
 
 from animengine._compile import inline
-from animengine._lanes import anywhere, where
+from animengine._lanes.arithmetic import anywhere, where
 from animengine.animation.scalar import (
     Quat,
     Vec,

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from animengine._arrays import Floats, set_fields
+from animengine._arrays import Floats, Ints, set_fields
 from animengine.animation import kinematics
 
 if TYPE_CHECKING:
@@ -80,19 +80,19 @@ class Pose:
     def world_matrices(self) -> Floats:
         """(..., joints, 4, 4) from each joint's space to the world."""
         matrices = np.empty((*self.rotations.shape[:-1], 4, 4))
-        kinematics.world_matrices(*self._flat(), matrices.reshape(-1, len(self.skeleton.names), 4, 4))
+        kinematics.world_matrices(*flat_arrays(self), matrices.reshape(-1, len(self.skeleton.names), 4, 4))
         return matrices
 
     def world_positions(self) -> Floats:
         """(..., joints, 3) where each joint is."""
         positions = np.empty(self.translations.shape)
-        kinematics.world_positions(*self._flat(), positions.reshape(-1, len(self.skeleton.names), 3))
+        kinematics.world_positions(*flat_arrays(self), positions.reshape(-1, len(self.skeleton.names), 3))
         return positions
 
     def world_rotations(self) -> Floats:
         """(..., joints, 4) the product of the rotations from the root down. Scale plays no part."""
         rotations = np.empty(self.rotations.shape)
-        parents, local, _, _ = self._flat()
+        parents, local, _, _ = flat_arrays(self)
         kinematics.world_rotations(parents, local, rotations.reshape(local.shape))
         return rotations
 
@@ -102,16 +102,6 @@ class Pose:
         offsets = np.array([(*site.offset, 1.0) for site in sites]).reshape(-1, 4, 1)
         matrices = self.world_matrices()[..., [site.joint for site in sites], :3, :]
         return np.asarray((matrices @ offsets)[..., 0])
-
-    def _flat(self) -> tuple[Any, Floats, Floats, Floats]:
-        """The kernels' arguments: one leading axis, and always the same array type, so one compilation."""
-        count = len(self.skeleton.names)
-        return (
-            self.skeleton.parents,
-            _writable(self.rotations).reshape(-1, count, 4),
-            _writable(self.translations).reshape(-1, count, 3),
-            _writable(self.scales).reshape(-1, count, 3),
-        )
 
     def __getitem__(self, index: Any) -> Pose:
         if not self.shape and index is not None:
@@ -132,6 +122,17 @@ class Pose:
 
 
 _FIELDS = ("rotations", "translations", "scales", "morph_weights")
+
+
+def flat_arrays(pose: Pose) -> tuple[Ints, Floats, Floats, Floats]:
+    """The kernels' arguments: one leading axis, and always the same array type, so one compilation."""
+    count = len(pose.skeleton.names)
+    return (
+        pose.skeleton.parents,
+        _writable(pose.rotations).reshape(-1, count, 4),
+        _writable(pose.translations).reshape(-1, count, 3),
+        _writable(pose.scales).reshape(-1, count, 3),
+    )
 
 
 def _writable(array: Floats) -> Floats:

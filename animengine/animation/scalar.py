@@ -9,7 +9,7 @@ import numpy as np
 
 from animengine._arrays import Floats
 from animengine._compile import inline
-from animengine._lanes import where
+from animengine._lanes.arithmetic import where
 
 Quat = tuple[float, float, float, float]
 Vec = tuple[float, float, float]

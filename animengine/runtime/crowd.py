@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from animengine._arrays import Floats, Ints
-from animengine._lanes import WIDTH, aligned_empty, padded
+from animengine._lanes.layout import WIDTH, aligned_empty, padded
 from animengine.animation.clip import DEFAULT_FRAME_TIME, Clip
 from animengine.animation.skeleton import AXES
 from animengine.math import dualquat

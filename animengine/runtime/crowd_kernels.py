@@ -10,7 +10,9 @@ import numpy as np
 
 from animengine._arrays import Floats, Ints
 from animengine._compile import inline, kernel
-from animengine._lanes import WIDTH, Lanes, load, load_columns, spread, store, store_columns
+from animengine._lanes.arithmetic import Lanes, spread
+from animengine._lanes.layout import WIDTH
+from animengine._lanes.memory import load, load_columns, store, store_columns
 from animengine.animation.frames import between_frames, locate, store_rigid
 from animengine.animation.interpolation import same_side, slerp_rigid
 from animengine.animation.scalar import (

@@ -6,7 +6,7 @@ import numpy as np
 
 from animengine._arrays import Floats, Ints
 from animengine._compile import kernel
-from animengine._lanes import aligned_empty, padded
+from animengine._lanes.layout import aligned_empty, padded
 from animengine.animation.clip import Clip
 from animengine.animation.frames import FrameKeys
 from animengine.animation.interpolation import SCLERP, SLERP, mode_of

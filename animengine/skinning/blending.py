@@ -1,13 +1,11 @@
 """Kernel pieces that the methods share, each for the sixteen vertices of one block."""
 
-import math
-
 from animengine._arrays import Floats, Ints
 from animengine._compile import inline
-from animengine._lanes import where
+from animengine._lanes.arithmetic import inverse_sqrt, where
 from animengine.animation.scalar import Quat, Vec, cross, dot, mix_quats, mix_vecs, scale_quat, scale_vec
 from animengine.skinning import matrix3
-from animengine.skinning.blocks import number, texel, vector
+from animengine.skinning.blocks import dual_quaternion, number, texel, vector
 from animengine.skinning.matrix3 import Mat
 from animengine.skinning.palette import RIGID_TEXELS
 
@@ -50,14 +48,14 @@ def stretched_surface(
 @inline
 def blend_dual_quaternions(palette: Floats, joints: Ints, weights: Floats, block: int) -> tuple[Quat, Quat]:
     """The normalised blend, with each joint's sign aligned to that of the vertex's heaviest joint."""
-    leader, weight = texel(palette, joints, block, 0, 0), number(weights, block, 0)
-    real, dual = scale_quat(leader, weight), scale_quat(texel(palette, joints, block, 0, 1), weight)
+    (leader, dual), weight = dual_quaternion(palette, joints, block, 0), number(weights, block, 0)
+    real, dual = scale_quat(leader, weight), scale_quat(dual, weight)
     for slot in range(1, joints.shape[1]):
-        own, weight = texel(palette, joints, block, slot, 0), number(weights, block, slot)
+        (own, own_dual), weight = dual_quaternion(palette, joints, block, slot), number(weights, block, slot)
         weight = where(dot(own, leader) < 0.0, -weight, weight)
         real = mix_quats(real, 1.0, own, weight)
-        dual = mix_quats(dual, 1.0, texel(palette, joints, block, slot, 1), weight)
-    scale = 1.0 / math.sqrt(dot(real, real))
+        dual = mix_quats(dual, 1.0, own_dual, weight)
+    scale = inverse_sqrt(dot(real, real))
     return scale_quat(real, scale), scale_quat(dual, scale)
 
 
@@ -70,8 +68,8 @@ def translation_of(real: Quat, dual: Quat) -> Vec:
 @inline
 def joint_affine(palette: Floats, joints: Ints, block: int, slot: int) -> tuple[Mat, Vec]:
     """A joint's whole skinning matrix, put together again from a dual quaternion palette."""
-    real = texel(palette, joints, block, slot, 0)
-    linear, shift = matrix3.from_quat(real), translation_of(real, texel(palette, joints, block, slot, 1))
+    real, dual = dual_quaternion(palette, joints, block, slot)
+    linear, shift = matrix3.from_quat(real), translation_of(real, dual)
     if palette.shape[1] == RIGID_TEXELS:
         return linear, shift
     stretch, stretch_shift = slot_affine(palette, joints, block, slot, RIGID_TEXELS)

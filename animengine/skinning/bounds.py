@@ -8,7 +8,7 @@ import numpy as np
 from animengine._arrays import Floats, Ints
 from animengine.animation.pose import Pose
 from animengine.skinning.mesh import Mesh
-from animengine.skinning.palette import skinning_matrices
+from animengine.skinning.palette import matrix_palette
 
 _DIRECTIONS = np.array([each for each in product((-1.0, 0.0, 1.0), repeat=3) if any(each)])
 _OUTLINES: WeakKeyDictionary[Mesh, tuple[Ints, Floats]] = WeakKeyDictionary()
@@ -19,7 +19,7 @@ def outline(mesh: Mesh, pose: Pose) -> Floats:
     if mesh not in _OUTLINES:
         _OUTLINES[mesh] = _outermost_points(mesh)
     joints, points = _OUTLINES[mesh]
-    matrices = skinning_matrices(mesh, pose)[..., joints, :, :]
+    matrices = matrix_palette(mesh, pose)[..., joints, :, :]
     return np.asarray(points @ matrices.swapaxes(-1, -2)).reshape(*pose.shape, -1, 3)
 
 

@@ -19,7 +19,7 @@ from animengine.skinning.blending import (
     blend_dual_quaternions,
     joint_affine,
 )
-from animengine.skinning.blocks import emit, number, vector
+from animengine.skinning.blocks import emit, number, spaced_out, vector
 from animengine.skinning.mesh import Mesh
 from animengine.skinning.palette import RIGID_TEXELS, dual_quaternion_palette
 
@@ -120,6 +120,7 @@ def _similarity() -> Floats:
 def deform(
     surface: Floats, joints: Ints, weights: Floats, prepared: Floats, palette: Floats, out: Floats
 ) -> None:
+    palette = spaced_out(palette)
     for block in range(len(surface)):
         centre, normal = vector(prepared, block, 0), vector(surface, block, 3)
         arm = subtract(vector(surface, block, 0), centre)

@@ -9,7 +9,8 @@ import numpy as np
 
 from animengine._arrays import Floats, Ints
 from animengine._compile import kernel
-from animengine._lanes import WIDTH, anywhere
+from animengine._lanes.arithmetic import anywhere
+from animengine._lanes.layout import WIDTH
 from animengine.animation.scalar import add, mix_vecs, scale_vec, subtract
 from animengine.geometry.laplacian import cotangent_laplacian, factorize, vertex_areas
 from animengine.skinning import matrix3
@@ -17,7 +18,7 @@ from animengine.skinning.blending import (
     joint_affine,
     slot_affine,
 )
-from animengine.skinning.blocks import emit, number, vector
+from animengine.skinning.blocks import JOINT_SPACING, emit, number, spaced_out, vector
 from animengine.skinning.mesh import Mesh
 from animengine.skinning.palette import RIGID_TEXELS, dual_quaternion_palette
 
@@ -111,7 +112,8 @@ def _smoothed_moments(mesh: Mesh, points: Floats) -> tuple[Ints, Floats, float]:
 def deform(
     surface: Floats, joints: Ints, weights: Floats, prepared: Floats, palette: Floats, out: Floats
 ) -> None:
-    own = np.empty((1, 1, WIDTH), dtype=np.int32)  # The smoothed joints take the place of `joints`.
+    palette = spaced_out(palette)
+    own = np.empty((1, 1, WIDTH), dtype=np.uint32)  # The smoothed joints take the place of `joints`.
     for block in range(len(surface)):
         smooth = vector(prepared, block, 0)
         anchor, drift, covariance, stretch = smooth, (0.0, 0.0, 0.0), matrix3.ZERO, matrix3.ZERO
@@ -122,7 +124,7 @@ def deform(
             xx, xy, xz = vector(prepared, block, at + 4)
             yy, yz, zz = vector(prepared, block, at + 8)
             for lane in range(WIDTH):
-                own[0, 0, lane] = prepared[block, at + 7, lane]
+                own[0, 0, lane] = int(prepared[block, at + 7, lane]) * 2 * JOINT_SPACING  # As a place.
             linear, shift = joint_affine(palette, own, 0, 0)
             moved = matrix3.move(linear, shift, smooth)
             if at == 4:  # Sums are taken from where the heaviest joint puts it, to keep them small.

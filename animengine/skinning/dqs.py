@@ -8,7 +8,7 @@ from animengine.skinning.blending import (
     stretched_surface,
     translation_of,
 )
-from animengine.skinning.blocks import emit
+from animengine.skinning.blocks import emit, spaced_out
 from animengine.skinning.palette import dual_quaternion_palette
 
 palette = dual_quaternion_palette
@@ -18,6 +18,7 @@ palette = dual_quaternion_palette
 def deform(
     surface: Floats, joints: Ints, weights: Floats, prepared: Floats, palette: Floats, out: Floats
 ) -> None:
+    palette = spaced_out(palette)
     for block in range(len(surface)):
         real, dual = blend_dual_quaternions(palette, joints, weights, block)
         point, normal = stretched_surface(surface, palette, joints, weights, block)

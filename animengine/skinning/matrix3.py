@@ -3,8 +3,8 @@
 import math
 
 from animengine._compile import inline
-from animengine._lanes import anywhere, where
-from animengine.animation.scalar import Quat, Vec, add, cross, inner, mix_vecs, normalize, scale_vec
+from animengine._lanes.arithmetic import anywhere, inverse_sqrt, where
+from animengine.animation.scalar import Quat, Vec, cross, inner, mix_vecs, normalize, scale_vec
 
 Mat = tuple[Vec, Vec, Vec]
 
@@ -16,7 +16,7 @@ _TINY = 1e-37  # Keeps zero from dividing, even in float32.
 
 @inline
 def unit(v: Vec) -> Vec:
-    return scale_vec(v, 1.0 / math.sqrt(inner(v, v) + _TINY))
+    return scale_vec(v, inverse_sqrt(_TINY + v[0] * v[0] + v[1] * v[1] + v[2] * v[2]))
 
 
 @inline
@@ -26,7 +26,9 @@ def apply(m: Mat, v: Vec) -> Vec:
 
 @inline
 def move(linear: Mat, shift: Vec, point: Vec) -> Vec:
-    return add(apply(linear, point), shift)
+    x, y, z = transpose(linear)
+    # Starting from the shift makes every step a fused multiply-add.
+    return mix_vecs(mix_vecs(mix_vecs(shift, 1.0, x, point[0]), 1.0, y, point[1]), 1.0, z, point[2])
 
 
 @inline
@@ -72,8 +74,10 @@ def determinant(m: Mat) -> float:
 @inline
 def carry_normal(m: Mat, normal: Vec) -> Vec:
     """The normal after the surface is mapped by `m`: its inverse transpose, up to a positive factor."""
-    x, y, z = carried = apply(cofactors(m), normal)
-    return where(determinant(m) < 0.0, (-x, -y, -z), carried)
+    # The cofactors times the normal are three triple products, of which two share a cross product.
+    across, swept = cross(m[1], m[2]), cross(m[0], normal)
+    x, y, z = inner(across, normal), inner(swept, m[2]), -inner(swept, m[1])
+    return where(inner(across, m[0]) < 0.0, (-x, -y, -z), (x, y, z))
 
 
 @inline

@@ -1,14 +1,15 @@
 """Skinning on the CPU, by any method in the table."""
 
+from itertools import product
 from typing import Literal, overload
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from animengine._arrays import Floats
-from animengine._lanes import aligned_empty, padded
+from animengine._lanes.layout import padded
 from animengine.animation.pose import Pose
-from animengine.skinning.blocks import Blocks, in_blocks
+from animengine.skinning.blocks import Blocks, in_blocks, places_of
 from animengine.skinning.character import Character
 from animengine.skinning.mesh import Mesh
 from animengine.skinning.table import Method, find_method
@@ -47,8 +48,8 @@ def skin(
     """
     chosen, mesh = find_method(method), posed_mesh(character, pose)
     palettes, count = chosen.palette(mesh, pose), len(mesh.positions)
-    out = aligned_empty((*pose.shape, 2, padded(count), 3))
-    for index in np.ndindex(pose.shape) if count else ():
+    out = np.empty((*pose.shape, 2, padded(count), 3), dtype=np.float32)
+    for index in product(*map(range, pose.shape)) if count else ():
         blocks, bind = _blocks(mesh, chosen), mesh.morphed(pose.morph_weights[index])
         if bind[0] is not mesh.positions:
             blocks = blocks._replace(surface=in_blocks(np.hstack(bind)))
@@ -63,8 +64,7 @@ def _blocks(mesh: Mesh, method: Method) -> Blocks:
         if known:  # The other three arrays are the same for every method.
             known[method.name] = next(iter(known.values()))._replace(prepared=own)
         else:
-            # The kernels are bound by memory, so indices are as narrow as will do.
-            joints = mesh.joints.astype(np.uint16 if len(mesh.inverse_binds) <= 1 << 16 else np.int32)
+            joints = places_of(mesh.joints)
             surface = np.hstack([mesh.positions, mesh.normals])
             known[method.name] = Blocks(in_blocks(surface), in_blocks(joints), in_blocks(mesh.weights), own)
     return known[method.name]

@@ -5,10 +5,12 @@ very same numbers.
 """
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from animengine._arrays import Floats, Ints
 from animengine._compile import inline, kernel
-from animengine.animation.pose import Pose
+from animengine.animation.kinematics import walk
+from animengine.animation.pose import Pose, flat_arrays
 from animengine.animation.scalar import Vec, mix_vecs, multiply, put_quat, subtract, vec_at, wide
 from animengine.skinning import matrix3
 from animengine.skinning.matrix3 import Mat
@@ -21,18 +23,16 @@ STRETCHED_TEXELS = 5  # Then the rows of the 3×4 stretch that comes before it.
 _RIGID_TOLERANCE = 4e-6  # How far from a rotation float32 rounding in a file may leave a matrix.
 
 
-def skinning_matrices(mesh: Mesh, pose: Pose) -> Floats:
-    """(..., joints, 3, 4) float64 rows of world matrix × inverse bind matrix."""
-    world = pose.world_matrices()
-    out = np.empty((*world.shape[:-2], 3, 4))
-    joints = len(mesh.inverse_binds)
-    _times_inverse_binds(world.reshape(-1, joints, 4, 4), mesh.inverse_binds, out.reshape(-1, joints, 3, 4))
+def skinning_matrices(mesh: Mesh, pose: Pose, dtype: DTypeLike = np.float64) -> Floats:
+    """(..., joints, 3, 4) rows of world matrix × inverse bind matrix."""
+    out = np.empty((*pose.rotations.shape[:-1], 3, 4), dtype)
+    _skinning_matrices(*flat_arrays(pose), mesh.inverse_binds, out.reshape(-1, *out.shape[-3:]))
     return out
 
 
 def matrix_palette(mesh: Mesh, pose: Pose) -> Floats:
     """Three texels a joint: the rows of its skinning matrix."""
-    return skinning_matrices(mesh, pose).astype(np.float32)
+    return skinning_matrices(mesh, pose, np.float32)
 
 
 def dual_quaternion_palette(mesh: Mesh, pose: Pose) -> Floats:
@@ -57,14 +57,18 @@ def affine_at(rows: Floats, first: int) -> tuple[Mat, Vec]:
 
 
 @kernel
-def _times_inverse_binds(world: Floats, inverse_binds: Floats, out: Floats) -> None:
-    for pose in range(len(world)):
+def _skinning_matrices(
+    parents: Ints, rotations: Floats, translations: Floats, scales: Floats, inverse_binds: Floats, out: Floats
+) -> None:
+    world = np.empty((len(parents), 4, 4))
+    for pose in range(len(out)):
+        walk(parents, rotations[pose], translations[pose], scales[pose], world)
         for joint in range(len(inverse_binds)):
             for row in range(3):
                 for column in range(4):
                     total = 0.0
                     for inner in range(4):
-                        total += world[pose, joint, row, inner] * inverse_binds[joint, inner, column]
+                        total += world[joint, row, inner] * inverse_binds[joint, inner, column]
                     out[pose, joint, row, column] = total
 
 

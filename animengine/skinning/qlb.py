@@ -12,7 +12,7 @@ from animengine.skinning.blending import (
     stretched_surface,
     translation_of,
 )
-from animengine.skinning.blocks import emit, number, texel
+from animengine.skinning.blocks import dual_quaternion, emit, number, spaced_out
 from animengine.skinning.palette import dual_quaternion_palette
 
 palette = dual_quaternion_palette
@@ -22,11 +22,12 @@ palette = dual_quaternion_palette
 def deform(
     surface: Floats, joints: Ints, weights: Floats, prepared: Floats, palette: Floats, out: Floats
 ) -> None:
+    palette = spaced_out(palette)
     for block in range(len(surface)):
         point, normal = stretched_surface(surface, palette, joints, weights, block)
         rotation, _ = blend_dual_quaternions(palette, joints, weights, block)
         point = rotate(rotation, point)
         for slot in range(joints.shape[1]):
-            real, dual = texel(palette, joints, block, slot, 0), texel(palette, joints, block, slot, 1)
+            real, dual = dual_quaternion(palette, joints, block, slot)
             point = mix_vecs(point, 1.0, translation_of(real, dual), number(weights, block, slot))
         emit(out, block, point, rotate(rotation, normal))

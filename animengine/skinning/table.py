@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from functools import cache
 from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, NamedTuple
@@ -25,21 +26,22 @@ class Method(NamedTuple):
     @property
     def palette(self) -> Callable[[Mesh, Pose], Floats]:
         """Gives the joints' motions in the form that the method blends."""
-        return self._module.palette  # type: ignore[no-any-return]
+        return _module(self.name).palette  # type: ignore[no-any-return]
 
     @property
     def prepare(self) -> Callable[[Mesh], Floats] | None:
         """Gives (vertices, texels, 4), if there is anything to work out once for a mesh."""
-        return getattr(self._module, "prepare", None)
+        return getattr(_module(self.name), "prepare", None)
 
     @property
     def deform(self) -> Callable[[Floats, Ints, Floats, Floats, Floats, Floats], None]:
         """Skins one pose. It takes the four arrays of `blocks.Blocks`, the palette, and where to `emit`."""
-        return self._module.deform  # type: ignore[no-any-return]
+        return _module(self.name).deform  # type: ignore[no-any-return]
 
-    @property
-    def _module(self) -> ModuleType:
-        return import_module(f"animengine.skinning.{self.name}")
+
+@cache
+def _module(name: str) -> ModuleType:
+    return import_module(f"animengine.skinning.{name}")
 
 
 METHODS = {

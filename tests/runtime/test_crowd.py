@@ -156,7 +156,7 @@ character = character_with_clips()
 character = character.replace(clips=character.clips[:2])
 crowd = scattered(character)
 pose = character.clips[0].sample(0.33)
-results = crowd.world_positions(), ae.skin(character, pose)
+results = crowd.world_positions(), *ae.skin(character, pose, normals=True)
 """
     saved, here = tmp_path / "results.npz", {}
     environment = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}

@@ -34,6 +34,32 @@ def test_lbs_is_the_weighted_mean_of_where_each_joint_puts_a_vertex(influences):
 
 
 @pytest.mark.parametrize("influences", [4, 7])
+@pytest.mark.parametrize("size", [1e-3, 1.0, 1e3])
+def test_lbs_normals_go_by_the_inverse_transpose_of_the_blend(influences, size):
+    rng = np.random.default_rng(influences)
+    character = blob(rng, influences=influences)
+    pose, mesh = jiggled(rng, character, scale=0.2), character.mesh
+    pose.scales[0] *= size
+    linear = (reference_world_matrices(pose) @ mesh.inverse_binds)[:, :3, :3]
+    blends = np.einsum("vs,vsab->vba", mesh.weights, linear[mesh.joints])
+    expected = np.linalg.solve(blends, mesh.normals[..., None])[..., 0]
+    found = ae.skin(character, pose, normals=True)[1]
+    assert_allclose(found, expected / np.linalg.norm(expected, axis=1, keepdims=True), atol=2e-6)
+
+
+def test_joints_are_found_past_the_reach_of_a_narrow_index():
+    rng, count = np.random.default_rng(0), 5000
+    skeleton = ae.Skeleton([f"joint{n}" for n in range(count)], [-1] * count, np.zeros((count, 3)))
+    joints, weights = rng.integers(count, size=(40, 4)), rng.dirichlet(np.ones(4), size=40)
+    joints[0] = 4094, 4095, 4096, 4999
+    binds = np.tile(np.eye(4), (count, 1, 1))
+    mesh = ae.Mesh(np.zeros((40, 3)), [(0, 1, 2)], joints=joints, weights=weights, inverse_binds=binds)
+    pose = skeleton.rest.replace(translations=rng.normal(size=(count, 3)))
+    expected = (weights[..., None] * pose.translations[joints]).sum(axis=1)
+    assert_allclose(ae.skin(ae.Character(skeleton, mesh=mesh), pose), expected, atol=1e-6)
+
+
+@pytest.mark.parametrize("influences", [4, 7])
 def test_dqs_matches_pytransform3d_with_signs_aligned_for_each_vertex(influences):
     rng = np.random.default_rng(influences)
     character = blob(rng, influences=influences)

@@ -4,7 +4,7 @@ import re
 from pathlib import PurePath
 from typing import BinaryIO, NamedTuple
 
-from animengine._lanes import padded
+from animengine._lanes.layout import padded
 from animengine.animation.clip import DEFAULT_FRAME_TIME, Clip
 from animengine.errors import FormatError
 from animengine.formats import limits, text
