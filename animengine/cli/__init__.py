@@ -7,9 +7,8 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Annotated
 
-import typer
+import click
 
 from animengine._compile import announce_compiling
 from animengine.cli.compare import compare
@@ -22,46 +21,25 @@ from animengine.cli.rig import rig
 from animengine.errors import SetupError
 from animengine.formats.text import printable
 
-app = typer.Typer(
-    help="Play motion capture, compare skinning methods, and convert characters.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
+
+@click.group(
+    commands=[play, render, info, compare, convert, retarget, rig],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (play, render, info, compare, convert, retarget, rig):
-    app.command()(command)
-
-
-def _print_version(asked: bool) -> None:
-    if asked:
-        from importlib.metadata import version
-
-        print(f"animengine {version('animengine')}")
-        raise typer.Exit
-
-
-@app.callback()
-def _top_level(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
-    ] = False,
-) -> None:
-    pass
+@click.version_option(package_name="animengine", message="%(prog)s %(version)s", help="Show the version.")
+def app() -> None:
+    """Play motion capture, compare skinning methods, and convert characters."""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """The exit status: 0 on success, 1 for a refused input or a failed job, 2 for a usage error."""
     if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(
-            errors="backslashreplace"
-        )  # A joint's name may not fit the console's encoding.
+        # A joint's name may not fit the console's encoding.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings(), announce_compiling(_say):
             warnings.showwarning = lambda message, *_: _say(f"Warning: {message}")
-            app(arguments, prog_name="animengine")
-    except SystemExit as finished:
-        return int(finished.code or 0)
+            return _run(arguments)
     except KeyboardInterrupt:
         return 130
     except Exception as error:
@@ -69,7 +47,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
             raise
         _say(f"Error: {_describe(error)}")
         return 1
-    return 0
+
+
+def _run(arguments: Sequence[str] | None) -> int:
+    try:
+        return int(app.main(arguments, prog_name="animengine", standalone_mode=False) or 0)
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except click.Abort as stop:  # It stands for Ctrl+C, but also for a file that ended too soon.
+        raise stop.__cause__ or KeyboardInterrupt from None
+    except SystemExit as finished:  # Standard output was closed.
+        return int(finished.code or 0)
 
 
 def _say(message: str) -> None:

@@ -1,30 +1,36 @@
-"""What the commands that take folders share: their options, their progress bar and their report."""
+"""What the commands that take folders share: their flags, their progress bar and their report."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
+from animengine.cli.flags import bundle, refusal, switch, together, value
+from animengine.cli.progress import new_bar
 from animengine.formats.text import printable
 
-_PANEL = "Folders"
-To = Annotated[
-    str | None,
-    typer.Option(metavar="FORMAT", help="The format, when OUT is a folder.", rich_help_panel=_PANEL),
-]
-Workers = Annotated[
-    int | None,
-    typer.Option(min=1, metavar="N", help="Processes; by default one for each core.", rich_help_panel=_PANEL),
-]
-Scheduler = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.", rich_help_panel=_PANEL)
-]
-Overwrite = Annotated[
-    bool,
-    typer.Option("--overwrite", help="Redo finished outputs, or replace the input.", rich_help_panel=_PANEL),
-]
+_HEADING = "Folders"
+# The command gets `to`, for `output_suffix`, and `batch`, the keyword arguments of `run`.
+folder_flags = together(
+    value("--to", "FORMAT", "The format, when OUT is a folder.", heading=_HEADING),
+    bundle(
+        "batch",
+        {
+            "workers": value(
+                "--workers",
+                "N",
+                "Processes; by default one for each core.",
+                type=click.IntRange(1),
+                heading=_HEADING,
+            ),
+            "scheduler": value("--scheduler", "ADDRESS", "Run on this Dask cluster.", heading=_HEADING),
+            "overwrite": switch(
+                "--overwrite", "Redo finished outputs, or replace the input.", heading=_HEADING
+            ),
+        },
+    ),
+)
 
 
 def output_suffix(inputs: Sequence[Path], output: Path, to: str | None, suffixes: Sequence[str]) -> str:
@@ -33,24 +39,18 @@ def output_suffix(inputs: Sequence[Path], output: Path, to: str | None, suffixes
     named = "" if output.is_dir() else output.suffix.lower()
     several = len(inputs) > 1 or inputs[0].is_dir()
     if several and named in suffixes:
-        raise typer.BadParameter(
-            "Several files go to a folder: -o FOLDER --to FORMAT.", param_hint="--output"
-        )
+        raise refusal("--output", "Several files go to a folder: -o FOLDER --to FORMAT.")
     if to is None:
         if several or not named:
-            raise typer.BadParameter(
-                f"Writing to a folder needs a format: one of {choices}.", param_hint="--to"
-            )
+            raise refusal("--to", f"Writing to a folder needs a format: one of {choices}.")
         if named not in suffixes:
-            raise typer.BadParameter(
-                f"Cannot write {named!r} files. Choose from: {choices}.", param_hint="--output"
-            )
+            raise refusal("--output", f"Cannot write {named!r} files. Choose from: {choices}.")
         return named
     suffix = "." + to.lower().removeprefix(".")
     if suffix not in suffixes:
-        raise typer.BadParameter(f"Cannot write {to!r} files. Choose from: {choices}.", param_hint="--to")
+        raise refusal("--to", f"Cannot write {to!r} files. Choose from: {choices}.")
     if named in suffixes and named != suffix:
-        raise typer.BadParameter(f"It disagrees with the output's suffix, {named}.", param_hint="--to")
+        raise refusal("--to", f"It disagrees with the output's suffix, {named}.")
     return suffix
 
 
@@ -68,9 +68,6 @@ def run(
 
     `suffix` is from `output_suffix`. If any file fails, the exit status is 1.
     """
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
-
     from animengine.workflows.batch import run_jobs
     from animengine.workflows.jobs import Job, plan_jobs
 
@@ -87,13 +84,9 @@ def run(
         print(printable(str(output)))
         return
 
-    console = Console(stderr=True, markup=False, emoji=False, highlight=False, soft_wrap=True)
-    columns = *Progress.get_default_columns(), MofNCompleteColumn()
     counts: Counter[str] = Counter()
-    # With no terminal to draw a bar in, each file gets a line.
-    with Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False
-    ) as progress:
+    with new_bar() as progress:
+        console = progress.console  # With no terminal to draw a bar in, each file gets a line.
         bar = progress.add_task("Working", total=len(jobs))
         for outcome in run_jobs(work, jobs, workers=workers, scheduler=scheduler, overwrite=overwrite):
             counts[outcome.status] += 1
@@ -110,7 +103,7 @@ def run(
     )
     print(f"{counts['done']:,} written to {printable(str(output))}{skipped}, {counts['failed']:,} failed")
     if counts["failed"]:
-        raise typer.Exit(1)
+        raise click.exceptions.Exit(1)
 
 
 def _shown(path: Path) -> str:

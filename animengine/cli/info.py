@@ -4,44 +4,33 @@ import json
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
-from animengine.cli import reading
+from animengine.cli.flags import command, switch
+from animengine.cli.reading import reading_flags
 from animengine.errors import FormatWarning
 from animengine.formats.text import printable
 
 _MAX_INDENT = 24  # Levels. A deeper joint shows its depth as a number.
 
 
-def info(
-    file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="A BVH, glTF, GLB, VRM, OBJ, PLY, STL or OFF file.")
-    ],
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")] = False,
-    up: reading.Up = None,
-    unit: reading.Unit = None,
-    positions: reading.Positions = None,
-    encoding: reading.Encoding = None,
-    strict: reading.Strict = False,
-    allow_outside: reading.AllowOutside = False,
-) -> None:
-    """Show a file's joints, clips, unit, up axis, mesh and repairs."""
+@command
+@click.argument("file", type=Path)
+@switch("--json as_json", "Print JSON instead of a table.")
+@reading_flags()
+def info(file: Path, as_json: bool, reading: dict[str, Any]) -> None:
+    """Show a file's joints, clips, unit, up axis, mesh and repairs.
+
+    FILE is a BVH, glTF, GLB, VRM, OBJ, PLY, STL or OFF file.
+    """
     from animengine.formats.loading import load
     from animengine.workflows.summary import summarize
 
     with warnings.catch_warnings():
         warnings.simplefilter("default" if as_json else "ignore", FormatWarning)  # The table lists them.
-        character = load(
-            file,
-            up=up,
-            unit=unit,
-            positions=positions,
-            encoding=encoding,
-            strict=strict,
-            allow_outside=allow_outside,
-        )
+        character = load(file, **reading)
     summary = summarize(character)
     if as_json:
         print(json.dumps(summary, indent=2))

@@ -1,120 +1,100 @@
-"""Options that several commands share."""
+"""Flags that several commands share."""
 
-import inspect
 import math
 import re
-from collections.abc import Callable
 from dataclasses import Field, fields
-from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
-import typer
-
+from animengine.cli.flags import Decorator, blaming, bundle, refusal, switch, value
 from animengine.rendering.settings import Settings
 
 if TYPE_CHECKING:
     from animengine.rendering.opening import Opener
 
-Onto = Annotated[
-    Path | None,
-    typer.Option(metavar="CHARACTER", help="Put the motion on this character or humanoid mesh."),
-]
-Mapping = Annotated[
-    Path | None, typer.Option("--map", metavar="JSON", help="A joint map that overrides what is recognised.")
-]
-FootLock = Annotated[bool, typer.Option(help="Hold planted feet still when retargeting.")]
-Size = Annotated[str | None, typer.Option(metavar="WxH", help="In pixels, such as 1280x720.")]
+clip_flag = value("--clip", "NAME", "Only this clip, by name or by number from 0.")
 
 
-def parse_size(text: str) -> tuple[int, int]:
+def output_flag(help: str, *, required: bool = True) -> Decorator:
+    return value("--output -o", "OUT", help, type=Path, required=required)
+
+
+def size_flag(heading: str = "Options") -> Decorator:
+    return value("--size", "WxH", "In pixels, such as 1280x720.", check=_size, heading=heading)
+
+
+def _size(text: str) -> tuple[int, int]:
     match = re.fullmatch(r"\s*([1-9]\d*)\s*[xX×]\s*([1-9]\d*)\s*", text)
     if match is None:
-        raise typer.BadParameter(
-            f"Give a width and a height, as 1280x720, not {text!r}.", param_hint="--size"
-        )
+        raise ValueError(f"Give a width and a height, as 1280x720, not {text!r}.")
     return int(match[1]), int(match[2])
 
 
-def opener(
-    settings: dict[str, Any],
-    onto: Path | None,
-    mapping: Path | None,
-    foot_lock: bool,
-    positions: str | None,
-    encoding: str | None,
-    strict: bool,
-    allow_outside: bool,
-) -> "Opener":
-    """How `play` and `render` open files.
+def retargeting_flags(*, required: bool = False) -> Decorator:
+    """The command gets `retargeting`, with the keys "onto", "mapping" and "foot_lock"."""
+    onto = "Put the motion on this rigged character, or on a humanoid mesh."
+    flags = {
+        "onto": value("--onto", "CHARACTER", onto, type=Path, required=required),
+        "mapping": value(
+            "--map mapping", "JSON", "A joint map that overrides what is recognised.", type=Path
+        ),
+        "foot_lock": switch("--foot-lock/--no-foot-lock", "Hold planted feet still when retargeting."),
+    }
+    return bundle("retargeting", flags, _retargeting)
 
-    With --onto, --up and --unit describe the clip's file and not what is shown, so they leave `settings`.
+
+def _retargeting(**given: Any) -> dict[str, Any]:
+    if given["onto"] is None and given["mapping"] is not None:
+        raise refusal("--map", "A joint map is for use with --onto.")
+    return given
+
+
+def opening(
+    settings: Settings, reading: dict[str, Any], retargeting: dict[str, Any]
+) -> tuple["Opener", Settings]:
+    """How `play` and `render` open files, and the settings that are left for showing them.
+
+    With --onto, --up and --unit describe the clip's file and not what is shown.
     """
     from animengine.rendering.opening import Opener
 
-    if onto is None and mapping is not None:
-        raise typer.BadParameter("A joint map is for use with --onto.", param_hint="--map")
-    reading = {"positions": positions, "encoding": encoding, "strict": strict, "allow_outside": allow_outside}
-    if onto is not None:
-        reading |= {name: settings.pop(name, None) for name in ("up", "unit")}
-    return Opener(reading=reading, onto=onto, mapping=mapping, foot_lock=foot_lock)
+    if retargeting["onto"] is not None:
+        reading = reading | {"up": settings.up, "unit": settings.unit}
+        settings = settings.replace(up=None, unit=None)
+    return Opener(reading=reading, **retargeting), settings
 
 
-def with_settings(command: Callable[..., None]) -> Callable[..., None]:
-    """Gives a command a flag for each field of `Settings`, in place of its parameter `settings`.
-
-    The command gets them, checked, as that dictionary, which holds only those that were changed.
-    """
-    flags = {each.name: _flag(each) for each in fields(Settings)}
-
-    @wraps(command)
-    def wrapper(**arguments: Any) -> None:
-        settings: dict[str, Any] = {}
-        for each in fields(Settings):
-            value = arguments.pop(each.name)
-            if value not in (flags[each.name].default, []):
-                settings[each.name] = math.radians(value) if each.metadata["metavar"] == "DEGREES" else value
-        if "turn" in settings:
-            settings["turn"] = dict(map(_parse_turn, settings["turn"]))
-        try:
-            Settings(**settings)
-        except ValueError as error:
-            raise typer.BadParameter(str(error)) from None
-        command(**arguments, settings=settings)
-
-    parameters = [
-        each
-        for own in inspect.signature(command).parameters.values()
-        for each in (flags.values() if own.name == "settings" else [own])
-    ]
-    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    wrapper.__annotations__ = {each.name: each.annotation for each in parameters}
-    return wrapper
+def settings_flags() -> Decorator:
+    """A flag for each field of `Settings`. The command gets `settings`."""
+    return bundle("settings", {each.name: _flag(each) for each in fields(Settings)}, _settings)
 
 
-def _flag(setting: Field[Any]) -> inspect.Parameter:
-    kind, default = setting.metadata["kind"], setting.default
-    if kind in (list, dict):
-        kind, default = list[str], None
-    name = setting.name.replace("_", "-")
-    option = typer.Option(
-        f"--{name}/--no-{name}" if default is True else f"--{name}",
-        help=setting.metadata["help"],
-        metavar=setting.metadata["metavar"],
-        rich_help_panel=setting.metadata["group"],
-    )
-    annotation = Annotated[kind | None if default is None else kind, option]  # type: ignore[valid-type]
-    keyword = inspect.Parameter.KEYWORD_ONLY
-    return inspect.Parameter(setting.name, keyword, default=default, annotation=annotation)
+def _flag(setting: Field[Any]) -> Decorator:
+    name, about = setting.name.replace("_", "-"), setting.metadata
+    if about["kind"] is bool:
+        names = f"--{name}/--no-{name}" if setting.default else f"--{name}"
+        return switch(names, about["help"], heading=about["group"])
+    repeats = about["kind"] in (list, dict)
+    kind = {"multiple": True} if repeats else {"type": about["kind"], "default": setting.default}
+    return value(f"--{name}", about["metavar"], about["help"], heading=about["group"], **kind)
 
 
-def _parse_turn(text: str) -> tuple[str, tuple[float, ...]]:
+def _settings(**given: Any) -> Settings:
+    given = {name: each for name, each in given.items() if each not in (None, ())}
+    for each in fields(Settings):
+        if each.metadata["metavar"] == "DEGREES" and each.name in given:
+            given[each.name] = math.radians(given[each.name])
+    given["turn"] = dict(map(_turn, given.get("turn", ())))
+    with blaming():
+        return Settings(**given)
+
+
+def _turn(text: str) -> tuple[str, tuple[float, ...]]:
     joint, _, angles = text.rpartition("=")
     try:
         x, y, z = (math.radians(float(angle)) for angle in angles.split(","))
     except ValueError:
         joint = ""
     if not joint:
-        message = f"Give a joint and three angles, as LeftHand=90,0,0, not {text!r}."
-        raise typer.BadParameter(message, param_hint="--turn")
+        raise refusal("--turn", f"Give a joint and three angles, as LeftHand=90,0,0, not {text!r}.")
     return joint, (x, y, z)

@@ -1,40 +1,35 @@
 """`animengine play`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
-from animengine.cli import options, reading
+from animengine.cli import options
+from animengine.cli.flags import command, switch, value
+from animengine.cli.reading import reading_flags
+from animengine.rendering.settings import Settings
 
 
-@options.with_settings
+@command
+@click.argument("files", metavar="[FILE]...", nargs=-1, type=Path)
+@value("--time", "SECONDS", "Open paused at this moment.", type=float)
+@options.size_flag()
+@switch("--panels/--no-panels", "Show the panels. Tab switches them.")
+@options.retargeting_flags()
+@options.settings_flags()
+@reading_flags(without=("up", "unit"))
 def play(
-    files: Annotated[
-        list[Path] | None,
-        typer.Argument(
-            metavar="FILE",
-            help="Files to stand side by side, or a folder to browse. By default, the built-in character.",
-        ),
-    ] = None,
-    *,
-    time: Annotated[float | None, typer.Option(metavar="SECONDS", help="Open paused at this moment.")] = None,
-    size: options.Size = None,
-    panels: Annotated[bool, typer.Option(help="Show the panels. Tab switches them.")] = True,
-    onto: options.Onto = None,
-    mapping: options.Mapping = None,
-    foot_lock: options.FootLock = True,
-    settings: dict[str, Any],
-    positions: reading.Positions = None,
-    encoding: reading.Encoding = None,
-    strict: reading.Strict = False,
-    allow_outside: reading.AllowOutside = False,
+    files: tuple[Path, ...],
+    settings: Settings,
+    reading: dict[str, Any],
+    retargeting: dict[str, Any],
+    **window: Any,
 ) -> None:
-    """Play files in a window. Press H there for the keys."""
-    pixels = None if size is None else options.parse_size(size)
+    """Play files in a window. Press H there for the keys.
 
-    from animengine.rendering.settings import Settings
+    Several files stand side by side, and a folder can be browsed. With none, the built-in character plays.
+    """
     from animengine.viewer.window import run
 
-    opener = options.opener(settings, onto, mapping, foot_lock, positions, encoding, strict, allow_outside)
-    run(files or [None], opener, Settings(**settings), time=time, size=pixels, panels=panels)
+    run(files or [None], *options.opening(settings, reading, retargeting), **window)

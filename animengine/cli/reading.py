@@ -1,70 +1,58 @@
-"""The options that say how a file is to be read. Each is the argument of `load` with the same name."""
+"""The flags that say how a file is to be read. Each is the argument of `load` with the same name."""
 
 import math
 import re
-from typing import Annotated
 
-import typer
+from animengine.cli.flags import Decorator, bundle, switch, value
 
-_PANEL = "Reading"
+_HEADING = "Reading"
 
 
-def checked_axis(axis: str | None) -> str | None:
+def axis(text: str) -> str:
     """With its sign, as in "+z"."""
-    if axis is not None and not re.fullmatch(r"[-+]?[xyzXYZ]", axis):
-        raise typer.BadParameter("An axis is x, y or z, with an optional sign.")
-    return axis and axis.lower().rjust(2, "+")
+    if not re.fullmatch(r"[-+]?[xyzXYZ]", text):
+        raise ValueError("An axis is x, y or z, with an optional sign.")
+    return text.lower().rjust(2, "+")
 
 
-def checked_positive(value: float | None) -> float | None:
-    if value is not None and not 0 < value < math.inf:
-        raise typer.BadParameter("It must be a positive number.")
-    return value
+def positive(text: str) -> float:
+    try:
+        number = float(text)
+    except ValueError:
+        number = math.nan
+    if not 0 < number < math.inf:
+        raise ValueError("It must be a positive number.")
+    return number
 
 
-def _checked_positions(mode: str | None) -> str | None:
-    if mode not in (None, "replace", "add", "ignore"):
-        raise typer.BadParameter("Choose from: replace, add, ignore.")
+def _positions(mode: str) -> str:
+    if mode not in ("replace", "add", "ignore"):
+        raise ValueError("Choose from: replace, add, ignore.")
     return mode
 
 
-Up = Annotated[
-    str | None,
-    typer.Option(
-        callback=checked_axis,
-        metavar="AXIS",
-        help="The file's up axis, if it is detected wrongly.",
-        rich_help_panel=_PANEL,
+_FLAGS = {
+    "up": value(
+        "--up", "AXIS", "The file's up axis, if it is detected wrongly.", check=axis, heading=_HEADING
     ),
-]
-Unit = Annotated[
-    float | None,
-    typer.Option(
-        callback=checked_positive,
-        metavar="METRES",
-        help="The length of the file's unit, such as 0.01.",
-        rich_help_panel=_PANEL,
+    "unit": value(
+        "--unit", "METRES", "The length of the file's unit, such as 0.01.", check=positive, heading=_HEADING
     ),
-]
-Positions = Annotated[
-    str | None,
-    typer.Option(
-        callback=_checked_positions,
-        metavar="replace|add|ignore",
-        help="What BVH position channels do to OFFSET.",
-        rich_help_panel=_PANEL,
+    "positions": value(
+        "--positions",
+        "MODE",
+        "What BVH position channels do to OFFSET: replace, add or ignore.",
+        check=_positions,
+        heading=_HEADING,
     ),
-]
-Encoding = Annotated[
-    str | None,
-    typer.Option(metavar="NAME", help="A BVH file's code page, such as gbk.", rich_help_panel=_PANEL),
-]
-Strict = Annotated[
-    bool, typer.Option("--strict", help="Refuse a file that needs repair.", rich_help_panel=_PANEL)
-]
-AllowOutside = Annotated[
-    bool,
-    typer.Option(
-        "--allow-outside", help="Let a file refer to files outside its folder.", rich_help_panel=_PANEL
+    "encoding": value("--encoding", "NAME", "A BVH file's code page, such as gbk.", heading=_HEADING),
+    "strict": switch("--strict", "Refuse a file that needs repair.", heading=_HEADING),
+    "allow_outside": switch(
+        "--allow-outside", "Let a file refer to files outside its folder.", heading=_HEADING
     ),
-]
+}
+
+
+def reading_flags(*, without: tuple[str, ...] = ()) -> Decorator:
+    """The command gets `reading`, the keyword arguments of `load`."""
+    return bundle("reading", {name: flag for name, flag in _FLAGS.items() if name not in without})

@@ -92,13 +92,14 @@ class Settings:
     )
 
     def __post_init__(self) -> None:
-        from animengine.animation.interpolation import mode_of
-        from animengine.animation.skeleton import axis_name
-
         object.__setattr__(self, "skinning", method_names(self.skinning))
         if self.up is not None:
+            from animengine.animation.skeleton import axis_name
+
             object.__setattr__(self, "up", axis_name(self.up))
         if self.interpolation is not None:
+            from animengine.animation.interpolation import mode_of
+
             mode_of(self.interpolation)
         if self.heatmap is not None and self.heatmap not in HEAT_MAPS:
             raise unknown_name("heat map", self.heatmap, HEAT_MAPS)

@@ -5,7 +5,6 @@ from dataclasses import fields
 
 import numpy as np
 import pytest
-import typer
 from PIL import Image
 
 import animengine as ae
@@ -32,7 +31,7 @@ def pixels(path):
 
 @pytest.mark.parametrize("command", ["play", "render"])
 def test_every_setting_is_a_flag_of_the_same_name(command):
-    flags = {flag for each in typer.main.get_command(app).commands[command].params for flag in each.opts}
+    flags = {flag for each in app.commands[command].params for flag in each.opts}
     assert {"--" + each.name.replace("_", "-") for each in fields(Settings)} <= flags
 
 

@@ -2,8 +2,7 @@ import json
 
 import numpy as np
 import pytest
-import typer
-from typer.testing import CliRunner
+from click.testing import CliRunner
 
 import animengine as ae
 from animengine.cli.retarget import retarget
@@ -18,9 +17,7 @@ def run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     ae.save(SOURCE.character(SOURCE.walking()), "walk.bvh")
     ae.save(TARGET.character(TARGET.walking(frames=5).replace(name="own")), "dwarf.glb", body=False)
-    app = typer.Typer()
-    app.command()(retarget)
-    return lambda *arguments: CliRunner().invoke(app, ["walk.bvh", "--onto", "dwarf.glb", *arguments])
+    return lambda *arguments: CliRunner().invoke(retarget, ["walk.bvh", "--onto", "dwarf.glb", *arguments])
 
 
 @pytest.mark.parametrize("foot_lock", [True, False])
