@@ -93,6 +93,8 @@ for _operators, _instruction in (
     for _operator in _operators:
         _define(_operator, 2, _instruction)
 _define(operator.neg, 1, ir.IRBuilder.fneg)
+_define(min, 2, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+_define(max, 2, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
 _define(math.sqrt, 1, _square_root)
 _define(operator.lt, 2, lambda builder, a, b: builder.fcmp_ordered("<", a, b), LanesType(types.boolean))
 _define(operator.gt, 2, lambda builder, a, b: builder.fcmp_ordered(">", a, b), LanesType(types.boolean))

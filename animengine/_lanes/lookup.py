@@ -10,7 +10,7 @@ from numba.core import cgutils, types
 from numba.extending import intrinsic
 
 from animengine._arrays import Floats, Ints
-from animengine._lanes.arithmetic import Four, LanesType
+from animengine._lanes.arithmetic import Four, Lanes, LanesType
 from animengine._lanes.layout import WIDTH
 from animengine._lanes.memory import four_of, pointer_to, read_columns, strided, transpose
 
@@ -29,6 +29,9 @@ if TYPE_CHECKING:
 
     def load_places(array: Ints, start: int) -> tuple[int, ...]:
         """Sixteen positions, from an array that `as_places` made."""
+
+    def row_places(rows: Lanes, start: int, length: int) -> tuple[int, ...]:
+        """Where rows of that `length` begin, counted from `start`. Fractions of a row are dropped."""
 
     def gather_columns(array: Floats, start: int, places: tuple[int, ...]) -> Four:
         """Lane i gets the four numbers at start + places[i]."""
@@ -67,6 +70,16 @@ if not TYPE_CHECKING:
             return cgutils.pack_array(builder, [place(lane) for lane in range(WIDTH)])
 
         return _PLACES(array, types.intp), emit
+
+    @intrinsic
+    def row_places(_, rows, start, length):
+        def emit(context, builder, signature, values):
+            whole = builder.fptosi(values[0], ir.VectorType(cgutils.int32_t, WIDTH))
+            each = (builder.extract_element(whole, cgutils.int32_t(lane)) for lane in range(WIDTH))
+            steps = (builder.mul(builder.sext(row, values[2].type), values[2]) for row in each)
+            return cgutils.pack_array(builder, [builder.add(values[1], step) for step in steps])
+
+        return _PLACES(rows, types.intp, types.intp), emit
 
     @intrinsic
     def gather_columns(_, array, start, places):

@@ -18,7 +18,8 @@ from animengine.analysis.capacity import Baseline, Capacity
 from animengine.analysis.table import find_heat_map
 from animengine.animation.pose import Pose
 from animengine.geometry.curvature import Hinges, directed_edges, find_hinges, total_mean_curvature
-from animengine.geometry.volume import components, wound_alike
+from animengine.geometry.topology import components
+from animengine.geometry.volume import wound_alike
 from animengine.skinning.character import Character
 from animengine.skinning.methods import posed_mesh, skin
 from animengine.skinning.palette import RIGID_TEXELS, dual_quaternion_palette

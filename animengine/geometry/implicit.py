@@ -10,9 +10,12 @@ import numpy as np
 
 from animengine._arrays import Floats, Ints
 from animengine._compile import inline, kernel
+from animengine._lanes.arithmetic import Four, Lanes, anywhere, spread, where
+from animengine._lanes.layout import WIDTH, padded
+from animengine._lanes.lookup import gather_eight, row_places
+from animengine._lanes.memory import load, store
 
 _SAMPLES = 48  # Cross-sections kept for each shape.
-_BATCH = (6, 96)  # The fewest and most consecutive points that share one list of nearby shapes.
 # Columns of the kernel's table. The first 12 are the origin and the three axes.
 _LENGTH, _START_CAP, _END_CAP, _SQUARENESS, _BLEND, _EDGE, _SIGN, _BOUND = range(12, 20)
 
@@ -44,10 +47,16 @@ class Field:
 
     def __init__(self, shapes: Sequence[Loft], *, longest_edge: float) -> None:
         self.longest_edge = longest_edge
-        self._sections = np.array([_resampled(shape.sections) for shape in shapes])
-        bounds = [_bound(shape, rows) for shape, rows in zip(shapes, self._sections, strict=True)]
-        self._table = np.array([_row(shape, bound) for shape, bound in zip(shapes, bounds, strict=True)])
-        solid = self._table[self._table[:, _SIGN] > 0]
+        sections = np.array([_resampled(shape.sections) for shape in shapes])
+        table = np.array(
+            [_row(shape, _bound(shape, rows)) for shape, rows in zip(shapes, sections, strict=True)]
+        )
+        self._table = table.astype(np.float32)
+        # (shapes, gaps between sections, 8) the straight line across each gap: its value at 0, and its slope.
+        slopes = np.diff(sections, axis=1)
+        at_zero = sections[:, :-1] - slopes * np.arange(_SAMPLES - 1)[:, None]
+        self._lines = np.concatenate([at_zero, slopes], axis=2, dtype=np.float32)
+        solid = table[table[:, _SIGN] > 0]
         ends = np.stack([solid[:, :3], solid[:, :3] + solid[:, 9:12] * solid[:, _LENGTH, None]])
         margin = solid[:, _BOUND, None] + solid[:, _BLEND].max()
         self.low: Floats = (ends - margin).min(axis=(0, 1))  # Corners of a box around the surface.
@@ -59,20 +68,21 @@ class Field:
         Distances beyond `reach` may be overstated. Away from a detailed shape, the wanted edge length
         grows by `grading` times the distance.
         """
-        points = np.array(points, dtype=np.float64, order="C")
-        out = Sample(np.empty(len(points)), np.empty(len(points)), np.empty(len(points), np.int64))
+        count = len(points)
+        axes, out = np.empty((2, 3, padded(count)), dtype=np.float32)
+        axes[:, :count], axes[:, count:] = np.transpose(points), np.transpose(points[-1:])
         reach += 1.25 * self._table[:, _BLEND].max()
-        nearby = np.empty(len(self._table), np.int64)
         limits = float(reach), float(self.longest_edge), float(grading)
-        _sample(self._table, self._sections, points, *limits, nearby, *out)
-        return out
+        _sample(self._table, self._lines, axes, *limits, out)
+        distance, edge, nearest = out[:, :count]
+        return Sample(distance.astype(np.float64), edge.astype(np.float64), nearest.astype(np.int64))
 
     def slope(self, points: Floats, steps: Floats) -> tuple[Floats, Floats]:
         """The distance (points,) and its gradient (points, 3), from differences over `steps` (points,)."""
         corners = np.array([(1, 1, 1), (1, -1, -1), (-1, 1, -1), (-1, -1, 1)]) / math.sqrt(3)
-        around = points[:, None] + corners * steps[:, None, None]
-        values = self.sample(around.reshape(-1, 3), reach=self.longest_edge).distance.reshape(-1, 4)
-        return values.mean(axis=1), 0.75 * (values @ corners) / steps[:, None]
+        around = points.T[:, :, None] + corners.T[:, None] * steps[:, None]
+        values = self.sample(around.reshape(3, -1).T, reach=self.longest_edge).distance.reshape(-1, 4)
+        return values @ np.full(4, 0.25), 0.75 * (values @ corners) / steps[:, None]
 
 
 def _resampled(sections: Floats) -> Floats:
@@ -104,7 +114,7 @@ def _row(shape: Loft, bound: float) -> list[float]:
 
 
 @inline
-def _locate(table: Floats, shape: int, x: float, y: float, z: float) -> tuple[float, float, float, float]:
+def _locate(table: Floats, shape: int, x: Lanes, y: Lanes, z: Lanes) -> Four:
     """A point in a shape's frame, and how far it is outside the capsule that bounds the shape."""
     x, y, z = x - table[shape, 0], y - table[shape, 1], z - table[shape, 2]
     u = x * table[shape, 3] + y * table[shape, 4] + z * table[shape, 5]
@@ -115,72 +125,46 @@ def _locate(table: Floats, shape: int, x: float, y: float, z: float) -> tuple[fl
 
 
 @inline
-def _distance(table: Floats, sections: Floats, shape: int, u: float, v: float, w: float) -> float:
+def _distance(table: Floats, lines: Floats, shape: int, u: Lanes, v: Lanes, w: Lanes) -> Lanes:
     """To one shape: exact in sign, and close in size near its surface."""
-    length = table[shape, _LENGTH]
+    length, start_cap, end_cap = table[shape, _LENGTH], table[shape, _START_CAP], table[shape, _END_CAP]
     place = min(max(w / length, 0.0), 0.999999) * (_SAMPLES - 1)
-    i = int(place)
-    t, s = place - i, 1.0 - place + i
-    a = s * sections[shape, i, 0] + t * sections[shape, i + 1, 0]
-    b = s * sections[shape, i, 1] + t * sections[shape, i + 1, 1]
-    u = ((u - s * sections[shape, i, 2] - t * sections[shape, i + 1, 2]) / a) ** 2
-    v = ((v - s * sections[shape, i, 3] - t * sections[shape, i + 1, 3]) / b) ** 2
-    c = table[shape, _START_CAP]
-    over = c - w
-    if over < 0.0:
-        c = table[shape, _END_CAP]
-        over = max(w - length + c, 0.0)
-    w = (over / c) ** 2 + 1e-12
+    at_zero, slope = gather_eight(lines, row_places(place, 8 * (_SAMPLES - 1) * shape, 8))
+    a, b = at_zero[0] + place * slope[0], at_zero[1] + place * slope[1]
+    c = where(w > start_cap, spread(end_cap, table), spread(start_cap, table))
+    u, v = (u - at_zero[2] - place * slope[2]) / a, (v - at_zero[3] - place * slope[3]) / b
+    w = where(w > start_cap, max(w - length + end_cap, 0.0), start_cap - w) / c
+    u, v, w = u * u, v * v, w * w + 1e-12
     square = table[shape, _SQUARENESS]
     level = math.sqrt((1.0 - square) * (u + v) + square * math.sqrt(u * u + v * v) + w)
     distance = (level - 1.0) * math.sqrt((u + v + w) / (u / (a * a) + v / (b * b) + w / (c * c)))
-    if level < 1.0:  # Deep in a flat shape, the nearest surface is not the one straight out from the axis.
-        return max(distance, -min(a, b) * math.sqrt(1.0 - level * level))
-    return distance
+    # Deep in a flat shape, the nearest surface is not the one straight out from the axis.
+    return max(distance, -min(a, b) * math.sqrt(max(1.0 - level * level, 0.0)))
 
 
 @kernel
 def _sample(
-    table: Floats,
-    sections: Floats,
-    points: Floats,
-    reach: float,
-    longest_edge: float,
-    grading: float,
-    nearby: Ints,
-    distances: Floats,
-    edges: Floats,
-    nearest: Ints,
+    table: Floats, lines: Floats, axes: Floats, reach: float, longest_edge: float, grading: float, out: Floats
 ) -> None:
-    start = 0
-    while start < len(points):
-        x, y, z = points[start, 0], points[start, 1], points[start, 2]
-        stop, spread = start + 1, 0.0
-        while stop < min(start + _BATCH[1], len(points)):
-            away = (points[stop, 0] - x) ** 2 + (points[stop, 1] - y) ** 2 + (points[stop, 2] - z) ** 2
-            if away > reach * reach and stop >= start + _BATCH[0]:
-                break
-            stop, spread = stop + 1, max(spread, away)
-        count = 0
+    """`axes` has a row each for x, y and z, and `out` one for each field of a `Sample`."""
+    row = axes.shape[1]
+    for at in range(0, row, WIDTH):
+        x, y, z = load(axes, at, axes), load(axes, at + row, axes), load(axes, at + 2 * row, axes)
+        total, edge = spread(2.0 * reach, axes), spread(longest_edge, axes)
+        least, closest = spread(math.inf, axes), spread(0.0, axes)
         for shape in range(len(table)):
-            gap = _locate(table, shape, x, y, z)[3] - math.sqrt(spread)
-            if gap < reach or table[shape, _EDGE] + grading * gap < longest_edge:
-                nearby[count] = shape
-                count += 1
-        for point in range(start, stop):
-            total, edge, least, closest = 2.0 * reach, longest_edge, math.inf, 0
-            for k in range(count):
-                shape = nearby[k]
-                u, v, w, gap = _locate(table, shape, points[point, 0], points[point, 1], points[point, 2])
-                edge = min(edge, table[shape, _EDGE] + grading * max(gap, 0.0))
-                sign, blend = table[shape, _SIGN], table[shape, _BLEND]
-                if gap > sign * total + blend:
-                    continue
-                distance = max(_distance(table, sections, shape, u, v, w), gap)
-                if sign > 0.0 and distance < least:
-                    least, closest = distance, shape
-                # A cubic smooth minimum, so that curvature is continuous too.
-                overlap = max(1.0 - abs(sign * total - distance) / blend, 0.0)
-                total = sign * (min(sign * total, distance) - overlap * overlap * overlap * blend / 6.0)
-            distances[point], edges[point], nearest[point] = total, edge, closest
-        start = stop
+            u, v, w, gap = _locate(table, shape, x, y, z)
+            edge = min(edge, table[shape, _EDGE] + grading * max(gap, 0.0))
+            sign, blend = table[shape, _SIGN], table[shape, _BLEND]
+            if not anywhere(gap < min(sign * total + blend, reach)):
+                continue
+            distance = max(_distance(table, lines, shape, u, v, w), gap)
+            if sign > 0.0:
+                least, closest = min(distance, least), where(distance < least, spread(shape, axes), closest)
+            # A cubic smooth minimum, so that curvature is continuous too.
+            apart = sign * total - distance
+            overlap = max(1.0 - max(apart, -apart) / blend, 0.0)
+            total = sign * (min(sign * total, distance) - overlap * overlap * overlap * blend / 6.0)
+        store(out, at, total)
+        store(out, at + row, edge)
+        store(out, at + 2 * row, closest)

@@ -8,11 +8,15 @@ changes slowly, so neighbours always agree on their common face and the mesh has
 
 import itertools
 import math
+from functools import cache
 
 import numpy as np
 
 from animengine._arrays import Floats, Ints
+from animengine._compile import kernel
 from animengine.geometry.implicit import Field
+from animengine.geometry.normals import face_area_vectors
+from animengine.geometry.topology import components, half_edge_heads
 
 _BITS = 20  # A lattice point is one integer, with this many bits for each coordinate.
 _SIDE = 1 << (_BITS - 2)
@@ -21,6 +25,7 @@ _LONGEST_TO_WANTED = 2.6  # A tetrahedron's longest edge, over the edge length w
 # A split implies its parents' splits while the longest edge allowed changes by under 0.309 of the distance.
 _GRADING = 0.3 / _LONGEST_TO_WANTED
 _ATTEMPTS, _ACCIDENTAL_HANDLES = 3, 4
+_SCRAMBLER = np.uint64(0x9E3779B97F4A7C15)  # 2⁶⁴ over the golden ratio, for hashing.
 _CRUMB = 1e-4  # A shell with less than this share of the largest one's volume.
 # For the corner that shares the longest edge with corner 0: that edge's length and the radius about its
 # middle that holds the tetrahedron, both in cube sides, and the two halves (4 is the middle).
@@ -58,8 +63,8 @@ def _closed_mesh(field: Field, attempt: int) -> tuple[Floats, Ints]:
     # The field only estimates distance. If it overstated one, a cell was skipped and left a hole.
     for caution in (1.6, 3.0, 8.0):
         cells, keys, values = _tetrahedra(field, unit, _LONGEST_TO_WANTED * 0.87**attempt, caution)
-        positions, faces = _march(cells, field.low + unit * _coordinates(keys), values)
-        tails, heads = faces.ravel(), faces[:, [1, 2, 0]].ravel()
+        positions, faces = _march(cells, _points(field, unit, keys), values)
+        tails, heads = faces.ravel(), half_edge_heads(faces)
         if np.array_equal(np.sort(tails << 32 | heads), np.sort(heads << 32 | tails)):
             return positions, faces
     raise ValueError("The shapes change too abruptly to be meshed.")
@@ -67,12 +72,8 @@ def _closed_mesh(field: Field, attempt: int) -> tuple[Floats, Ints]:
 
 def _without_crumbs(positions: Floats, faces: Ints) -> tuple[Floats, Ints, int]:
     """The mesh without shells that are tiny or enclose a cavity, and the number of those that are left."""
-    from scipy import sparse
-    from scipy.sparse.csgraph import connected_components
-
-    links = (np.ones(2 * len(faces), bool), (faces[:, :2].ravel(), faces[:, 1:].ravel()))
-    count, shells = connected_components(sparse.coo_array(links, (len(positions),) * 2), directed=False)
-    if count == 1:
+    shells = components(np.vstack([faces[:, :2], faces[:, 1:]]), len(positions))
+    if not shells.any():
         return positions, faces, 1
     volumes = np.bincount(shells[faces[:, 0]], np.linalg.det(positions[faces]))
     solid = volumes > _CRUMB * volumes.max()
@@ -80,20 +81,30 @@ def _without_crumbs(positions: Floats, faces: Ints) -> tuple[Floats, Ints, int]:
     return positions[kept], (np.cumsum(kept) - 1)[faces[kept[faces[:, 0]]]], int(solid.sum())
 
 
-def _coordinates(keys: Ints) -> Ints:
-    return np.asarray(keys[..., None] >> _SHIFTS & (1 << _BITS) - 1)
+def _points(field: Field, unit: float, keys: Ints) -> Floats:
+    return np.transpose(field.low[:, None] + unit * (keys >> _SHIFTS[:, None] & (1 << _BITS) - 1))
 
 
 def _distinct(keys: Ints) -> tuple[Ints, Ints]:
     """Like `np.unique` with its inverse, but in order of appearance, which keeps neighbours together."""
-    order = np.argsort(keys)
-    starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
-    firsts = np.minimum.reduceat(order, starts)
-    is_first = np.zeros(len(keys), bool)
-    is_first[firsts] = True
-    inverse = np.empty_like(order)
-    inverse[order] = np.repeat((np.cumsum(is_first) - 1)[firsts], np.diff(starts, append=len(keys)))
-    return keys[is_first], inverse
+    slots = np.full(2 << len(keys).bit_length(), -1, dtype=np.int32)
+    found, inverse = np.empty_like(keys), np.empty_like(keys)
+    return found[: _number(keys, slots, found, inverse)], inverse
+
+
+@kernel
+def _number(keys: Ints, slots: Ints, found: Ints, inverse: Ints) -> int:
+    """`slots` is an empty hash table of indices into `found`. Its length is a power of two."""
+    count, mask = 0, len(slots) - 1
+    for at in range(len(keys)):
+        slot = np.int64(np.uint64(keys[at]) * _SCRAMBLER >> np.uint64(40)) & mask
+        while slots[slot] >= 0 and found[slots[slot]] != keys[at]:
+            slot = (slot + 1) & mask
+        if slots[slot] < 0:
+            slots[slot], found[count] = count, keys[at]
+            count += 1
+        inverse[at] = slots[slot]
+    return count
 
 
 def _tetrahedra(field: Field, unit: float, coarseness: float, caution: float) -> tuple[Ints, Ints, Floats]:
@@ -107,32 +118,48 @@ def _tetrahedra(field: Field, unit: float, coarseness: float, caution: float) ->
             break
         corner, side = 3 - level % 3, unit * (_SIDE >> level // 3)
         length, radius, halves = _BISECTIONS[corner]
-        middles, index = _distinct((keys[cells[:, 0]] + keys[cells[:, corner]]) >> 1)
+        middles, index = _distinct((keys.take(cells[:, 0]) + keys.take(cells[:, corner])) >> 1)
         reach = caution * radius * side
-        sample = field.sample(field.low + unit * _coordinates(middles), reach=reach, grading=_GRADING)
+        sample = field.sample(_points(field, unit, middles), reach=reach, grading=_GRADING)
         split = length * side > coarseness * sample.edge
-        finished.append(cells[~split[index]])
-        going_on = (split & (np.abs(sample.distance) < reach))[index]
-        cells = np.column_stack([cells[going_on], len(keys) + index[going_on]])[:, halves].reshape(-1, 4)
+        finished.append(cells.compress(~split.take(index), axis=0))
+        going_on = (split & (np.abs(sample.distance) < reach)).take(index)
+        with_middles = np.column_stack([cells, len(keys) + index]).compress(going_on, axis=0)
+        cells = with_middles.take(halves, axis=1).reshape(-1, 4)
         keys, values = np.concatenate([keys, middles]), np.concatenate([values, sample.distance])
     return np.concatenate([*finished, cells]), keys, values
 
 
 def _march(corners: Ints, points: Floats, values: Floats) -> tuple[Floats, Ints]:
-    counts = (values < 0)[corners].sum(axis=1)
-    crossings = []
-    for count, triangles in _TRIANGLES.items():
-        cut = corners[counts == count]
-        cut = np.take_along_axis(cut, np.argsort(values[cut] >= 0, axis=1, kind="stable"), axis=1)
-        a, b, c = (points[cut[:, k]] - points[cut[:, 0]] for k in (1, 2, 3))
-        mirrored = np.einsum("ij,ij->i", np.cross(a, b), c) < 0
-        ends = cut[:, triangles]
-        edges = ends[..., 0] << 32 | ends[..., 1]
-        edges[mirrored] = edges[mirrored, :, ::-1]
-        crossings.append(edges.ravel())
-    if not any(map(len, crossings)):
+    inside = (values < 0).astype(np.uint8)
+    cases = np.sum(
+        [inside.take(corner) << bit for bit, corner in enumerate(corners.T)], axis=0, dtype=np.uint8
+    )
+    cut = np.flatnonzero(cases % 15)
+    if not len(cut):
         raise ValueError("The shapes are too thin for the wanted edge length: there is no surface.")
-    edges, faces = _distinct(np.concatenate(crossings))
+    corners, points = corners.take(cut, axis=0), np.ascontiguousarray(points)
+    rise = points.take(corners[:, 3], axis=0) - points.take(corners[:, 0], axis=0)
+    mirrored = np.einsum("ij,ij->i", face_area_vectors(points, corners[:, :3]), rise) < 0
+    ends = _triangles_by_case().take(cases.take(cut) + 16 * mirrored, axis=0).reshape(-1, 3, 2)
+    used = np.flatnonzero(ends[:, 0, 0] >= 0)
+    ends = corners.take(ends.take(used, axis=0) + 4 * (used // 2)[:, None, None])
+    edges, faces = _distinct((ends[..., 0] << 32 | ends[..., 1]).ravel())
     inner, outer = edges >> 32, edges & 0xFFFFFFFF
     share = np.clip(values[inner] / (values[inner] - values[outer]), 0.02, 0.98)[:, None]
-    return points[inner] + share * (points[outer] - points[inner]), faces.reshape(-1, 3)
+    return (1 - share) * points.take(inner, axis=0) + share * points.take(outer, axis=0), faces.reshape(-1, 3)
+
+
+@cache
+def _triangles_by_case() -> Ints:
+    """(32, 2, 3, 2) the corners at the ends of each triangle's three edges, or -1 if it is not there.
+
+    A case has a bit for each corner that is inside, and then one for a mirrored tetrahedron.
+    """
+    table = np.full((32, 2, 3, 2), -1, dtype=np.int8)
+    for case in range(32):
+        order = sorted(range(4), key=lambda corner: not case >> corner & 1)
+        swaps = sum(a > b for a, b in itertools.combinations(order, 2)) + case // 16
+        for number, triangle in enumerate(_TRIANGLES.get((case % 16).bit_count(), ())):
+            table[case, number] = np.take(order, triangle[::-1] if swaps % 2 else triangle)
+    return table

@@ -14,10 +14,9 @@ _LARGEST_COTANGENT = 1e3  # An angle under 0.06° is a sliver, whose true cotang
 
 def corner_cotangents(positions: Floats, faces: Ints) -> Floats:
     """(..., faces, 3) the cotangent of the angle at each corner; 0 in a triangle of no area."""
-    corners = positions[..., faces, :].astype(np.float64)
-    cosines = ((np.roll(corners, -1, axis=-2) - corners) * (np.roll(corners, 1, axis=-2) - corners)).sum(
-        axis=-1
-    )
+    corners = positions.take(faces, axis=-2).astype(np.float64, copy=False)
+    sides = (np.roll(corners, turn, axis=-2) - corners for turn in (-1, 1))
+    cosines = np.einsum("...i,...i->...", *sides)
     sines = 2 * np.linalg.norm(face_area_vectors(positions, faces), axis=-1, keepdims=True)
     return np.asarray(
         np.clip(cosines / np.where(sines > 0, sines, np.inf), -_LARGEST_COTANGENT, _LARGEST_COTANGENT)

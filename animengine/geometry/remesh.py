@@ -11,6 +11,7 @@ from animengine._arrays import Floats, Ints
 from animengine._compile import inline, kernel
 from animengine.geometry.implicit import Field
 from animengine.geometry.normals import face_area_vectors, vertex_normals
+from animengine.geometry.topology import half_edge_heads, half_edge_twins
 
 _SHORT, _LONG = 0.78, 1.45  # The range of edge lengths to keep, relative to the wanted length.
 _ROUNDS = (0.65, 0.95, 1.0, 1.0, 1.0)  # How much of `_SHORT` each round collapses up to.
@@ -24,7 +25,7 @@ def remesh(field: Field, positions: Floats, faces: Ints, *, vertices: int) -> tu
     areas = np.linalg.norm(face_area_vectors(positions, faces), axis=1)
     expected = (areas / wanted[faces[:, 0]] ** 2).sum()  # Edges come out a little longer than wanted.
     wanted *= max(math.sqrt(expected / vertices), 1.0)
-    twins = _twins(tails)
+    twins = half_edge_twins(tails)
     for number, share in enumerate(_ROUNDS):
         marks = np.full(len(positions), -1)
         _collapse(positions, wanted, tails, twins, marks, share * _SHORT)
@@ -40,36 +41,26 @@ def remesh(field: Field, positions: Floats, faces: Ints, *, vertices: int) -> tu
 
 def triangle_quality(positions: Floats, faces: Ints) -> Floats:
     """(faces,) 1 for an equilateral triangle, falling to 0 for one with no area."""
-    squares = ((positions[faces] - positions[faces[:, [1, 2, 0]]]) ** 2).sum(axis=(1, 2))
+    edges = positions.take(faces, axis=0) - positions.take(np.roll(faces, 1, axis=1), axis=0)
+    squares = np.einsum("ijk,ijk->i", edges, edges)
     areas = np.linalg.norm(face_area_vectors(positions, faces), axis=1)
     return np.asarray(4 * math.sqrt(3) * areas / np.maximum(squares, np.finfo(float).tiny))
 
 
-def _heads(tails: Ints) -> Ints:
-    return tails.reshape(-1, 3)[:, [1, 2, 0]].ravel()
-
-
-def _twins(tails: Ints) -> Ints:
-    heads, twins = _heads(tails), np.empty_like(tails)
-    twins[np.argsort(tails << 32 | heads)] = np.argsort(heads << 32 | tails)
-    return twins
-
-
-def _to_centres(positions: Floats, tails: Ints, wanted: Floats) -> Floats:
+def _to_centres(positions: Floats, tails: Ints, heads: Ints, wanted: Floats) -> Floats:
     """(vertices, 3) from each vertex to the middle of its neighbours."""
-    heads = _heads(tails)
-    pulls = 1 / wanted[heads]
-    sums = np.stack([np.bincount(tails, pulls * each[heads]) for each in positions.T], axis=1)
-    return np.asarray(sums / np.bincount(tails, pulls)[:, None] - positions)
+    pulls = np.vstack([positions.T, np.ones(len(positions))]) / wanted
+    sums = np.array([np.bincount(tails, each.take(heads)) for each in pulls])
+    return np.asarray((sums[:3] / sums[3]).T - positions)
 
 
 def _relaxed(positions: Floats, tails: Ints, wanted: Floats) -> Floats:
     """Vertices slid along the surface towards the middle of their neighbours."""
-    normals = vertex_normals(positions, tails.reshape(-1, 3))
+    normals, heads = vertex_normals(positions, tails.reshape(-1, 3)), half_edge_heads(tails)
     for _ in range(2):
-        moves = _to_centres(positions, tails, wanted)
+        moves = _to_centres(positions, tails, heads, wanted)
         positions = positions + 0.8 * (moves - normals * np.einsum("ij,ij->i", moves, normals)[:, None])
-    return positions
+    return np.ascontiguousarray(positions)
 
 
 def _projected(field: Field, positions: Floats, wanted: Floats) -> Floats:
@@ -86,13 +77,12 @@ def _without_slivers(positions: Floats, tails: Ints, wanted: Floats) -> Floats:
     suspects = faces
     for _ in range(12):
         ring = faces[np.isin(faces, suspects).any(axis=1)]
-        facing = face_area_vectors(positions, suspects)[:, None] * vertex_normals(positions, ring)[suspects]
-        bad = suspects[
-            (triangle_quality(positions, suspects) < _SLIVER) | (facing.sum(axis=2) <= 0).any(axis=1)
-        ]
+        normals = vertex_normals(positions, ring).take(suspects, axis=0)
+        facing = np.einsum("ijk,ik->ij", normals, face_area_vectors(positions, suspects))
+        bad = suspects[(triangle_quality(positions, suspects) < _SLIVER) | (facing <= 0).any(axis=1)]
         if not len(bad):
             break
-        positions[bad] += 0.6 * _to_centres(positions, tails, wanted)[bad]
+        positions[bad] += 0.6 * _to_centres(positions, tails, half_edge_heads(tails), wanted)[bad]
         suspects = faces[np.isin(faces, bad).any(axis=1)]
     return positions
 

@@ -25,8 +25,6 @@ def weld(positions: Floats, faces: Ints, *, attributes: Floats | None = None) ->
 
     Attributes, of about unit size, keep apart pieces that merely touch, such as two rigid parts of a robot.
     """
-    from scipy import sparse
-    from scipy.sparse.csgraph import connected_components
     from scipy.spatial import KDTree
 
     points = np.asarray(positions, dtype=np.float64)
@@ -37,8 +35,7 @@ def weld(positions: Floats, faces: Ints, *, attributes: Floats | None = None) ->
     # Exact copies go first: a thousand at one point would otherwise make half a million pairs.
     distinct, copy_of = np.unique(points, axis=0, return_inverse=True)
     near = KDTree(distinct).query_pairs(1.0, output_type="ndarray")
-    links = sparse.coo_array((np.ones(len(near)), near.T), shape=(len(distinct),) * 2)
-    groups = connected_components(links, directed=False)[1][copy_of.ravel()]
+    groups = components(near, len(distinct))[copy_of.ravel()]
     # Numbered in order of first appearance, so that a mesh with no seams comes back as it was.
     first = np.unique(groups, return_index=True)[1]
     kept = np.sort(first)
@@ -46,3 +43,32 @@ def weld(positions: Floats, faces: Ints, *, attributes: Floats | None = None) ->
     joined = index[faces]
     whole = np.flatnonzero((joined != np.roll(joined, 1, axis=1)).all(axis=1))
     return Welded(kept, index, joined[whole], whole)
+
+
+def components(links: Ints, count: int) -> Ints:
+    """(count,) the connected piece of each node, given `links` (n, 2). Pieces count in order of appearance.
+
+    SciPy has this, but takes longer to import than a body takes to make.
+    """
+    roots, (tails, heads) = np.arange(count), links.T
+    while (apart := tails != heads).any():
+        tails, heads = tails[apart], heads[apart]
+        np.minimum.at(roots, np.maximum(tails, heads), np.minimum(tails, heads))
+        while not np.array_equal(above := roots[roots], roots):
+            roots = above
+        tails, heads = roots[tails], roots[heads]
+    return np.asarray(np.cumsum(roots == np.arange(count))[roots] - 1)
+
+
+def half_edge_heads(tails: Ints) -> Ints:
+    """Half-edge h belongs to face h // 3, and runs from the vertex `tails[h]` to the face's next one."""
+    return tails.reshape(-1, 3).take([1, 2, 0], axis=1).ravel()
+
+
+def half_edge_twins(tails: Ints) -> Ints:
+    """For each half-edge of a closed manifold mesh, the one that runs the other way."""
+    tails = tails.astype(np.int64, copy=False)
+    heads, twins = half_edge_heads(tails), np.empty_like(tails)
+    pairs = np.argsort(np.minimum(tails, heads) << 32 | np.maximum(tails, heads))
+    twins[pairs[::2]], twins[pairs[1::2]] = pairs[1::2], pairs[::2]
+    return twins

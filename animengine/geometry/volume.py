@@ -6,6 +6,7 @@ from animengine._arrays import Floats, Ints
 from animengine._compile import kernel
 from animengine.geometry.curvature import directed_edges, edge_keys, find_hinges
 from animengine.geometry.normals import face_area_vectors
+from animengine.geometry.topology import components
 
 
 class Solids:
@@ -51,15 +52,6 @@ class Solids:
 def signed_volume(positions: Floats, faces: Ints) -> float:
     """The volume of one mesh, capped if it is open. It is negative if the mesh is inside out."""
     return float(Solids(faces, np.zeros(len(faces), dtype=int), 1).volumes(positions)[0])
-
-
-def components(links: Ints, count: int) -> Ints:
-    """(count,) the connected piece of each node, given `links` (n, 2)."""
-    from scipy import sparse
-    from scipy.sparse.csgraph import connected_components
-
-    graph = sparse.coo_array((np.ones(len(links)), links.T), shape=(count, count))
-    return np.asarray(connected_components(graph, directed=False)[1])
 
 
 def wound_alike(faces: Ints) -> Ints:

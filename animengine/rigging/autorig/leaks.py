@@ -7,7 +7,7 @@ that it would warm gives itself away: nothing around it belongs to the finger's 
 import numpy as np
 
 from animengine._arrays import Bools, Floats, Ints
-from animengine.geometry.volume import components
+from animengine.geometry.topology import components
 from animengine.rigging.autorig.surface import Surface
 
 _KIN = 3  # Joints that are this many bones apart, or fewer, may meet on the skin.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from animengine._arrays import Ints
-from animengine.geometry.volume import components
+from animengine.geometry.topology import components
 from animengine.rigging.humanoid import NotHumanoidError, find_humanoid
 from animengine.skinning.character import Character
 from animengine.skinning.mesh import Mesh

@@ -7,8 +7,7 @@ import numpy as np
 from animengine._arrays import Bools, Floats, Ints
 from animengine.geometry.laplacian import Sparse, corner_cotangents, cotangent_laplacian
 from animengine.geometry.normals import face_area_vectors
-from animengine.geometry.topology import weld
-from animengine.geometry.volume import components
+from animengine.geometry.topology import components, weld
 from animengine.rigging.vectors import norm
 
 _WIDEST_CRACK = 1e-3  # Of the mesh's size.

@@ -6,7 +6,11 @@ Diffusion follows the mesh, so nothing crosses the air between a hand and a thig
 import numpy as np
 
 from animengine._arrays import Floats, Ints
-from animengine.geometry.laplacian import cotangent_laplacian, vertex_areas
+from animengine._compile import kernel
+from animengine._lanes.layout import WIDTH, aligned_empty
+from animengine._lanes.memory import load, store
+from animengine.geometry.laplacian import corner_cotangents, vertex_areas
+from animengine.geometry.topology import half_edge_heads, half_edge_twins
 from animengine.rigging.body.sculpture import Cut, Sculpture
 
 INFLUENCES = 4
@@ -54,18 +58,37 @@ def _smoothstep(x: Floats) -> Floats:
 
 def _diffused(shares: Floats, positions: Floats, faces: Ints, softness: Floats) -> Floats:
     """The heat equation in explicit steps, which blurs by a standard deviation of `softness`."""
-    from scipy import sparse
-
-    laplacian = cotangent_laplacian(positions, faces, nonnegative=True)
+    tails, count = faces.ravel(), len(positions)
+    across = np.roll(corner_cotangents(positions, faces), 1, axis=1).ravel()  # From each half-edge.
+    pulls = np.maximum((across + across[half_edge_twins(tails)]) / 2, 1e-6)
+    totals = np.bincount(tails, pulls)
     # How many times over each vertex should take the mean of its neighbours.
-    wanted = softness**2 / 2 * laplacian.diagonal() / vertex_areas(positions, faces)
+    wanted = softness**2 / 2 * totals / vertex_areas(positions, faces)
     steps = min(int(np.quantile(wanted, 0.95) / _STABLE_RATE) + 1, _MOST_STEPS)
-    rates = np.minimum(wanted / steps, _STABLE_RATE) / laplacian.diagonal()
-    step = (sparse.eye_array(len(rates)) - sparse.diags_array(rates) @ laplacian).tocsr().astype(np.float32)
-    shares = shares.astype(np.float32)
-    for _ in range(steps):
-        shares = step @ shares
-    return shares
+    rates = np.minimum(wanted / steps, _STABLE_RATE)
+    order, starts = np.argsort(tails), np.r_[0, np.cumsum(np.bincount(tails))]
+    taken = (pulls * (rates / totals)[tails])[order].astype(np.float32)
+    neighbours, kept = half_edge_heads(tails)[order], (1 - rates).astype(np.float32)
+
+    columns = []
+    for first in range(0, shares.shape[1], WIDTH):  # A vector of joints at a time, which fits the cache.
+        own, (before, after) = shares[:, first : first + WIDTH], aligned_empty((2, count, WIDTH))
+        before[:, : own.shape[1]], before[:, own.shape[1] :] = own, 0.0
+        before += 1e-20  # Or the tails would go denormal, which is slow.
+        for _ in range(steps):
+            _step(kept, starts, neighbours, taken, before, after)
+            before, after = after, before
+        columns.append(before[:, : own.shape[1]])
+    return np.hstack(columns)
+
+
+@kernel
+def _step(kept: Floats, starts: Ints, neighbours: Ints, taken: Floats, before: Floats, after: Floats) -> None:
+    for vertex in range(len(kept)):
+        total = load(before, WIDTH * vertex, before) * kept[vertex]
+        for link in range(starts[vertex], starts[vertex + 1]):
+            total += load(before, WIDTH * neighbours[link], before) * taken[link]
+        store(after, WIDTH * vertex, total)
 
 
 def strongest_weights(weights: Floats) -> tuple[Ints, Floats]:
