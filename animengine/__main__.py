@@ -2,7 +2,7 @@
 
 import sys
 
-from animengine.cli import main
+from animengine.cli import program
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(program())

@@ -5,7 +5,7 @@ import sys
 import threading
 import time
 
-from animengine.cli import main
+from animengine.cli import program
 
 
 def _exit_once_shown() -> None:
@@ -17,5 +17,5 @@ def _exit_once_shown() -> None:
 
 if __name__ == "__main__":
     threading.Thread(target=_exit_once_shown, daemon=True).start()
-    main()
+    program()
     sys.exit(1)

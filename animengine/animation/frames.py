@@ -31,7 +31,10 @@ class FrameKeys:
         """Fill `out`, which is contiguous and whose one leading axis matches `times`."""
         mode = SLERP if mode is None else mode
         if mode in (SLERP, SCLERP):
-            _sample_slerp(self.rigid, self.frame_time, times, mode == SCLERP, out.rotations, out.translations)
+            spare = np.empty(7 * WIDTH)
+            _sample_slerp(
+                self.rigid, self.frame_time, times, mode == SCLERP, spare, out.rotations, out.translations
+            )
         else:
             _sample_rigid(self.rigid, self.frame_time, times, mode, out.rotations, out.translations)
         if self.scales is not None:
@@ -126,10 +129,15 @@ def _key(keys: Floats, frame: int, joint: int) -> tuple[Quat, Vec]:
 
 @kernel
 def _sample_slerp(
-    keys: Floats, frame_time: float, times: Floats, screw: bool, rotations: Floats, translations: Floats
+    keys: Floats,
+    frame_time: float,
+    times: Floats,
+    screw: bool,
+    spare: Floats,
+    rotations: Floats,
+    translations: Floats,
 ) -> None:
     joints = rotations.shape[1]
-    turns, moves = np.empty(4 * WIDTH), np.empty(3 * WIDTH)
     for pose in range(len(times)):
         before, after, t = locate(times[pose], frame_time, len(keys))
         for first in range(0, joints, WIDTH):
@@ -140,13 +148,13 @@ def _sample_slerp(
                 store_columns(rotations, 4 * at, 4, normalize(rotation))
                 store_triples(translations, 3 * at, translation)
                 continue
-            store_columns(turns, 0, 4, normalize(rotation))
-            store_triples(moves, 0, translation)
+            store_columns(spare, 0, 4, normalize(rotation))
+            store_triples(spare, 4 * WIDTH, translation)
             for lane in range(min(WIDTH, joints - first)):
                 for part in range(4):
-                    rotations[pose, first + lane, part] = turns[4 * lane + part]
+                    rotations[pose, first + lane, part] = spare[4 * lane + part]
                 for axis in range(3):
-                    translations[pose, first + lane, axis] = moves[3 * lane + axis]
+                    translations[pose, first + lane, axis] = spare[4 * WIDTH + 3 * lane + axis]
 
 
 @inline

@@ -1,7 +1,5 @@
 """Forward kinematics kernels. Arrays are (poses, joints, ...), and parents come before children."""
 
-import numpy as np
-
 from animengine._arrays import Floats, Ints
 from animengine._compile import inline, kernel
 from animengine.animation.scalar import multiply, normalize, put_quat, quat_at
@@ -44,9 +42,9 @@ def world_matrices(
 
 @kernel
 def world_positions(
-    parents: Ints, rotations: Floats, translations: Floats, scales: Floats, out: Floats
+    parents: Ints, rotations: Floats, translations: Floats, scales: Floats, world: Floats, out: Floats
 ) -> None:
-    world = np.empty((len(parents), 4, 4))  # Reused, so that it stays in the cache.
+    """`world` is scratch for one pose's matrices, which is reused so that it stays in the cache."""
     for pose in range(len(out)):
         walk(parents, rotations[pose], translations[pose], scales[pose], world)
         for joint in range(len(parents)):

@@ -86,7 +86,10 @@ class Pose:
     def world_positions(self) -> Floats:
         """(..., joints, 3) where each joint is."""
         positions = np.empty(self.translations.shape)
-        kinematics.world_positions(*flat_arrays(self), positions.reshape(-1, len(self.skeleton.names), 3))
+        count = len(self.skeleton.names)
+        kinematics.world_positions(
+            *flat_arrays(self), np.empty((count, 4, 4)), positions.reshape(-1, count, 3)
+        )
         return positions
 
     def world_rotations(self) -> Floats:

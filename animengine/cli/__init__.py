@@ -3,6 +3,7 @@
 Command modules import the library inside their functions, so that `--help` answers at once.
 """
 
+import gc
 import os
 import sys
 import warnings
@@ -29,6 +30,17 @@ from animengine.formats.text import printable
 @click.version_option(package_name="animengine", message="%(prog)s %(version)s", help="Show the version.")
 def app() -> None:
     """Play motion capture, compare skinning methods, and convert characters."""
+
+
+def program() -> int:
+    """`main`, for a process that does nothing else."""
+    # Imports make a quarter of a million lasting objects. Searching them for garbage, over and over and
+    # then again on the way out, would take a fifth of a short run.
+    gc.set_threshold(50_000)
+    try:
+        return main()
+    finally:
+        gc.freeze()
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

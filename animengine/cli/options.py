@@ -4,13 +4,10 @@ import math
 import re
 from dataclasses import Field, fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from animengine.cli.flags import Decorator, blaming, bundle, refusal, switch, value
 from animengine.rendering.settings import Settings
-
-if TYPE_CHECKING:
-    from animengine.rendering.opening import Opener
 
 clip_flag = value("--clip", "NAME", "Only this clip, by name or by number from 0.")
 
@@ -51,17 +48,15 @@ def _retargeting(**given: Any) -> dict[str, Any]:
 
 def opening(
     settings: Settings, reading: dict[str, Any], retargeting: dict[str, Any]
-) -> tuple["Opener", Settings]:
-    """How `play` and `render` open files, and the settings that are left for showing them.
+) -> tuple[dict[str, Any], Settings]:
+    """The arguments of the `Opener` for `play` or `render`, and the settings that are left for showing them.
 
     With --onto, --up and --unit describe the clip's file and not what is shown.
     """
-    from animengine.rendering.opening import Opener
-
     if retargeting["onto"] is not None:
         reading = reading | {"up": settings.up, "unit": settings.unit}
         settings = settings.replace(up=None, unit=None)
-    return Opener(reading=reading, **retargeting), settings
+    return {"reading": reading, **retargeting}, settings
 
 
 def settings_flags() -> Decorator:

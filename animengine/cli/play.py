@@ -30,6 +30,6 @@ def play(
 
     Several files stand side by side, and a folder can be browsed. With none, the built-in character plays.
     """
-    from animengine.viewer.window import run
+    from animengine.viewer.launch import launch
 
-    run(files or [None], *options.opening(settings, reading, retargeting), **window)
+    launch(files or [None], *options.opening(settings, reading, retargeting), **window)

@@ -49,12 +49,13 @@ def render(
         output /= f"mannequin{suffix}"
 
     from animengine.rendering.film import Filming, Shot
+    from animengine.rendering.opening import Opener
 
     shot = Shot(**shot_flags)
     with blaming():
         shot.check(suffix)
-    opener, settings = options.opening(settings, reading, retargeting)
-    filming = Filming(opener=opener, settings=settings, shot=shot)
+    opening, settings = options.opening(settings, reading, retargeting)
+    filming = Filming(opener=Opener(**opening), settings=settings, shot=shot)
     if side_by_side and (batch["scheduler"] is None or len(inputs) != 1):
         with progress_bar("Rendering", "frames") as progress:
             filming(inputs or None, output, progress)

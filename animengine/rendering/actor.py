@@ -9,7 +9,8 @@ from animengine.animation.clip import DEFAULT_FRAME_TIME, Clip
 from animengine.rendering.scene import linear
 from animengine.rendering.stage import Stage
 from animengine.rendering.throng import Throng
-from animengine.rigging.placement import Placement, detect_placement
+from animengine.rigging.placement import Placement, detect_placement, placement_of
+from animengine.rigging.survey import Survey
 from animengine.skinning.character import Character
 
 if TYPE_CHECKING:
@@ -35,17 +36,20 @@ class Actor:
 
     def __init__(self, character: Character, *, number: int = 0) -> None:
         """`number` chooses the colour; 0 keeps the character's own."""
+        self.survey = Survey(character.skeleton, character.clips)
         if character.mesh is None:
-            from animengine.rigging.body import add_body
+            from animengine.rigging.body.build import body_of
 
-            character = add_body(character)
+            character = character.replace(mesh=body_of(self.survey))
         self.character, self.number = character, number
         rest = character.skeleton.rest
         self.clips = tuple(character.clips) or (
             Clip.from_poses(rest, frame_time=DEFAULT_FRAME_TIME, name="rest pose"),
         )
         self.clip_names = tuple(clip.name for clip in self.clips)
-        self._placements: dict[tuple[str | None, float | None], Placement] = {}
+        self._placements: dict[tuple[str | None, float | None], Placement] = {
+            (None, None): placement_of(self.survey)
+        }
         self._stages: dict[tuple[int, Placement], Stage] = {}
         self._throng: tuple[Stage, int, Throng] | None = None
 

@@ -79,6 +79,7 @@ def shape(show: Show, points: Floats) -> float:
 def fit(show: Show, points: Floats, box: Box, *, clear: tuple[float, float] = (0.0, 0.0)) -> Camera:
     """The framing that fills `box` with `points`, leaving `clear` pixels for labels above and below."""
     camera, centred = angled(show), show.followed is None
+    points = np.asfortranarray(points)  # NumPy reduces whole columns far faster than rows of three.
     share = max(1 - sum(clear) / box.height, 0.35)  # Of the height.
     aspect = box.width / (box.height * share)
     lens = replace(camera, field_of_view=2 * math.atan(share * math.tan(camera.field_of_view / 2)))
@@ -92,7 +93,7 @@ def fit(show: Show, points: Floats, box: Box, *, clear: tuple[float, float] = (0
         lens = lens.fitted(points, aspect, margin=_MARGIN)
         for _ in range(3 if centred else 0):  # Perspective moves the middle, which changes the fit.
             seen, _ = project(lens, points, Box(0, 0, 1, 1))
-            right, down = (seen.min(axis=0) + seen.max(axis=0)) / 2 - 0.5
+            right, down = ((axis.min() + axis.max()) / 2 - 0.5 for axis in seen.T)
             lens = lens.panned(right, -down).fitted(points, aspect, margin=_MARGIN)
     camera = replace(lens, field_of_view=camera.field_of_view).zoomed(show.settings.zoom)
     return camera.panned(0.0, (clear[0] - clear[1]) / (2 * box.height)) if centred else camera

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -74,6 +75,19 @@ def find_humanoid(
     map, or the path of one, whose "parts" override what is found.
     """
     return recognise(Survey(skeleton, clips), resolve(read_joint_map(mapping)["parts"], skeleton))
+
+
+_RECOGNISED: WeakKeyDictionary[Survey, Humanoid | None] = WeakKeyDictionary()
+
+
+def humanoid_in(survey: Survey) -> Humanoid | None:
+    """What is found with no joint map, if anything. It is worked out once for a survey."""
+    if survey not in _RECOGNISED:
+        try:
+            _RECOGNISED[survey] = recognise(survey, {})
+        except NotHumanoidError:
+            _RECOGNISED[survey] = None
+    return _RECOGNISED[survey]
 
 
 def recognise(survey: Survey, given: Mapping[str, int | None]) -> Humanoid:

@@ -10,7 +10,7 @@ from animengine.animation.clip import Clip
 from animengine.animation.orientation import world_orientations
 from animengine.animation.skeleton import AXES, Skeleton
 from animengine.math import quat
-from animengine.rigging.humanoid import Humanoid, NotHumanoidError, recognise
+from animengine.rigging.humanoid import Humanoid, humanoid_in
 from animengine.rigging.survey import Survey
 from animengine.rigging.up_axis import body_points, detect_up
 from animengine.rigging.vectors import across, norm, unit
@@ -47,10 +47,12 @@ def detect_placement(skeleton: Skeleton, clips: Sequence[Clip] = ()) -> Placemen
 
     A skeleton with no extent, such as a lone joint, is given a height of 1.
     """
-    survey = Survey(skeleton, clips)
-    try:
-        humanoid = recognise(survey, {})
-    except NotHumanoidError:
+    return placement_of(Survey(skeleton, clips))
+
+
+def placement_of(survey: Survey) -> Placement:
+    skeleton, humanoid = survey.skeleton, humanoid_in(survey)
+    if humanoid is None:
         up = detect_up(survey, None)
         points = survey.points[:, body_points(survey, None)]
         height = float(np.median(np.ptp(points, axis=1).max(axis=1))) or 1.0

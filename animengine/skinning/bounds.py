@@ -36,5 +36,5 @@ def _outermost_points(mesh: Mesh) -> tuple[Ints, Floats]:
     points = np.ones((len(joints), len(_DIRECTIONS), 4))
     for row, vertices in enumerate(np.split(drawn, starts[1:])):
         own = np.concatenate([shape[vertices] for shape in shapes])
-        points[row, :, :3] = own[[(own @ direction).argmax() for direction in _DIRECTIONS]]
+        points[row, :, :3] = own[(_DIRECTIONS @ own.T).argmax(axis=1)]
     return joints, points

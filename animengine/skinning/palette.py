@@ -26,7 +26,8 @@ _RIGID_TOLERANCE = 4e-6  # How far from a rotation float32 rounding in a file ma
 def skinning_matrices(mesh: Mesh, pose: Pose, dtype: DTypeLike = np.float64) -> Floats:
     """(..., joints, 3, 4) rows of world matrix × inverse bind matrix."""
     out = np.empty((*pose.rotations.shape[:-1], 3, 4), dtype)
-    _skinning_matrices(*flat_arrays(pose), mesh.inverse_binds, out.reshape(-1, *out.shape[-3:]))
+    scratch = np.empty(mesh.inverse_binds.shape)
+    _skinning_matrices(*flat_arrays(pose), mesh.inverse_binds, scratch, out.reshape(-1, *out.shape[-3:]))
     return out
 
 
@@ -58,9 +59,14 @@ def affine_at(rows: Floats, first: int) -> tuple[Mat, Vec]:
 
 @kernel
 def _skinning_matrices(
-    parents: Ints, rotations: Floats, translations: Floats, scales: Floats, inverse_binds: Floats, out: Floats
+    parents: Ints,
+    rotations: Floats,
+    translations: Floats,
+    scales: Floats,
+    inverse_binds: Floats,
+    world: Floats,
+    out: Floats,
 ) -> None:
-    world = np.empty((len(parents), 4, 4))
     for pose in range(len(out)):
         walk(parents, rotations[pose], translations[pose], scales[pose], world)
         for joint in range(len(inverse_binds)):

@@ -26,6 +26,7 @@ _BUSY_FRAME_SECONDS = 0.25  # Between frames that only show that it goes on.
 _IDLE_SECONDS = 0.4  # Between looks at the open files.
 # A frame gives up Python's lock hundreds of times. At the usual 5 ms each, busy threads would stall it.
 _SWITCH_SECONDS = 0.0002
+_PATIENCE_SECONDS = 1.0  # For the first figure, before frames of bare panels take time from it.
 _SETTLING_FRAMES = 3  # imgui sizes and scrolls its windows by what the frame before held.
 _LONGEST_STEP = 0.5  # Seconds. After a stall, playback goes on from where it was.
 
@@ -40,6 +41,7 @@ def run_loop(window: Any, context: moderngl.Context, session: Session, *, panels
         window.push_handlers(on_close=loop.quit, on_file_drop=loop.drop)
         stack.callback(pyglet.clock.unschedule, loop.tick)
         stack.callback(window.switch_to)
+        session.wait(_PATIENCE_SECONDS)
         stack.callback(sys.setswitchinterval, sys.getswitchinterval())
         sys.setswitchinterval(_SWITCH_SECONDS)
         loop.wake()

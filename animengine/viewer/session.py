@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
+from time import monotonic
 from typing import Any
 
 import numpy as np
@@ -15,7 +17,7 @@ from animengine.rendering.pictures import Layout, Size
 from animengine.rendering.settings import Choice, Settings, find
 from animengine.rendering.show import Show, require_names
 from animengine.rigging.contacts import foot_contacts, runs
-from animengine.rigging.humanoid import NotHumanoidError
+from animengine.rigging.humanoid import humanoid_in
 from animengine.viewer.library import Library, name_of
 from animengine.viewer.messages import Messages
 from animengine.viewer.tasks import Lane
@@ -101,6 +103,13 @@ class Session:
         if not (self._started or self.busy or self.library.playlist) and self.library.refusal:
             raise self.library.refusal
         return self.messages.expire() or any(changed)
+
+    def wait(self, seconds: float) -> None:
+        """Polls until the files are ready to be shown, or for that long."""
+        deadline = monotonic() + seconds
+        while self.busy and (left := deadline - monotonic()) > 0:
+            (self.library.lane if self.library.lane.title else self._preparing).wait(left)
+            self.poll()
 
     # Settings.
 
@@ -281,12 +290,10 @@ class Session:
                     for foot in planted.T
                 ]
 
-        def failed(error: Exception) -> None:
-            if not isinstance(error, NotHumanoidError):
-                self.messages.fail(error)
-
         self._studying.forget_waiting()
-        self._studying.submit("Finding foot contacts", lambda: foot_contacts(clip), done, failed)
+        if humanoid := humanoid_in(show.actors[show.stages.index(show.lead)].survey):
+            work = partial(foot_contacts, clip, humanoid=humanoid)
+            self._studying.submit("Finding foot contacts", work, done, self.messages.fail)
 
 
 def _slow_part(settings: Settings) -> dict[str, Any]:

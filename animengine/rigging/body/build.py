@@ -12,9 +12,8 @@ from animengine.math import transform
 from animengine.rigging.body.creature import sculpt_creature
 from animengine.rigging.body.figure import sculpt_figure
 from animengine.rigging.body.sculpture import Sculpture
-from animengine.rigging.body.stance import Stance
 from animengine.rigging.body.weights import skin_weights
-from animengine.rigging.humanoid import NotHumanoidError, recognise
+from animengine.rigging.humanoid import humanoid_in
 from animengine.rigging.survey import Survey
 from animengine.skinning.character import Character
 from animengine.skinning.material import CLAY, Part
@@ -31,12 +30,17 @@ def add_body(character: Character, *, color: tuple[float, float, float] = CLAY.c
     """
     if np.shape(color) != (3,) or not all(0 <= channel <= 1 for channel in color):
         raise ValueError(f"A colour is red, green and blue, each from 0 to 1, not {color!r}.")
-    stance, sculpture = _sculpt(Survey(character.skeleton, character.clips))
+    return character.replace(mesh=body_of(Survey(character.skeleton, character.clips), color))
+
+
+def body_of(survey: Survey, color: tuple[float, float, float] = CLAY.color[:3]) -> Mesh:
+    humanoid = humanoid_in(survey)
+    stance, sculpture = sculpt_creature(survey) if humanoid is None else sculpt_figure(humanoid, survey)
     field, positions, faces = _mesh(sculpture)
     joints, weights = skin_weights(sculpture, positions, faces, field.sample(positions, reach=0).nearest)
     red, green, blue = map(float, color)
     material = replace(CLAY, color=(red, green, blue, 1.0))
-    mesh = Mesh(
+    return Mesh(
         transform.transform_points(np.linalg.inv(stance.to_studio), positions),
         faces,
         joints=joints,
@@ -44,7 +48,6 @@ def add_body(character: Character, *, color: tuple[float, float, float] = CLAY.c
         inverse_binds=np.linalg.inv(stance.pose.world_matrices()),
         parts=[Part(0, len(faces), material, "body")],
     )
-    return character.replace(mesh=mesh)
 
 
 def _mesh(sculpture: Sculpture) -> tuple[Field, Floats, Ints]:
@@ -56,11 +59,3 @@ def _mesh(sculpture: Sculpture) -> tuple[Field, Floats, Ints]:
         field = Field(shapes, longest_edge=sculpture.longest_edge * shortfall**0.5)
         positions, faces = isosurface(field)
     return field, *remesh(field, positions, faces, vertices=_MOST_VERTICES)
-
-
-def _sculpt(survey: Survey) -> tuple[Stance, Sculpture]:
-    try:
-        humanoid = recognise(survey, {})
-    except NotHumanoidError:
-        return sculpt_creature(survey)
-    return sculpt_figure(humanoid, survey)
