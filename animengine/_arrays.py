@@ -23,6 +23,13 @@ def frozen(values: ArrayLike, dtype: DTypeLike, shape: tuple[int | None, ...], w
     return array
 
 
+def read_only(values: Floats) -> Floats:
+    """A contiguous float64 copy, with none of `frozen`'s checks."""
+    array = values.astype(np.float64, order="C")
+    array.setflags(write=False)
+    return array
+
+
 def set_fields(instance: object, **fields: object) -> None:
     """Fill in a frozen dataclass while it is being built."""
     instance.__dict__.update(fields)

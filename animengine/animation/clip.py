@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from animengine._arrays import Floats, frozen
+from animengine._arrays import Floats, frozen, set_fields
 from animengine.animation.frames import FrameKeys, empty_rigid_keys, finish_rigid_keys
 from animengine.animation.interpolation import mode_of
 from animengine.animation.pose import Pose
@@ -172,7 +172,10 @@ class Clip:
         """The same keys under another name, or on another skeleton with the same joints."""
         skeleton = self.skeleton if skeleton is None else skeleton
         skeleton.require_same_joints(self.skeleton, f"The clip {self.name!r}")
-        return replace(self, name=self.name if name is None else name, skeleton=skeleton)
+        copy = replace(self, name=self.name if name is None else name, skeleton=skeleton)
+        if skeleton is self.skeleton and "keys" in vars(self):  # Another rest pose would bake differently.
+            set_fields(copy, keys=self.keys)
+        return copy
 
     def __repr__(self) -> str:
         return (

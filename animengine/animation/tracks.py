@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from animengine._arrays import Floats, Ints, frozen, set_fields
+from animengine._arrays import Floats, Ints, frozen, read_only, set_fields
 from animengine._compile import inline, kernel
 from animengine.animation.interpolation import CUBIC, DLB, SCLERP, SLERP, STEP, hermite, rigid_between
 from animengine.animation.pose import Pose
@@ -71,6 +71,16 @@ class Track:
         span = (self.times[after] - self.times[before])[:, None]
         slopes = (values[after] - values[before]) / np.where(span > 0, span, np.inf)
         return replace(self, values=values, interpolation="cubic", tangents=np.stack([slopes] * 2, axis=1))
+
+
+def unchecked_track(
+    target: int, path: str, times: Floats, values: Floats, interpolation: str, tangents: Floats | None
+) -> Track:
+    """For a reader that has made all the checks itself. `times` is read-only float64, and is shared."""
+    track = object.__new__(Track)
+    set_fields(track, target=target, path=path, times=times, interpolation=interpolation)
+    set_fields(track, values=read_only(values), tangents=None if tangents is None else read_only(tangents))
+    return track
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from animengine._arrays import Floats
+from animengine._arrays import Floats, Ints, read_only
 from animengine.animation.clip import Clip
 from animengine.animation.skeleton import Skeleton
-from animengine.animation.tracks import Track
+from animengine.animation.tracks import Track, unchecked_track
 from animengine.formats.gltf import limits
 from animengine.formats.gltf.accessors import Accessor
 from animengine.formats.gltf.document import Document
@@ -32,6 +32,11 @@ class Channel(NamedTuple):
     values: Accessor
 
 
+class _KeyTimes(NamedTuple):
+    ascending: Floats
+    order: Ints | None  # What sorted them, if the file had them out of order.
+
+
 class Animation(NamedTuple):
     element: Element
     channels: list[Channel]
@@ -41,13 +46,16 @@ class Animation(NamedTuple):
 def list_animations(document: Document, morphs: Morphs) -> list[Animation]:
     """What each animation drives. No key is read yet, so a file that asks for too many is refused cheaply."""
     animations = []
+    inputs: dict[int, Accessor] = {}  # Most of an animation's channels share their key times.
     for element in document.all("animations"):
         samplers, animation = element.children("samplers"), Animation(element, [], [])
         for channel in element.children("channels"):
-            if channel.integer("sampler") >= len(samplers):
+            if (index := channel.integer("sampler")) >= len(samplers):
                 raise channel.unexpected("sampler", f"an index into the {len(samplers)} samplers")
-            sampler = samplers[channel.integer("sampler")]
-            times = Accessor.at(document, sampler, "input", "SCALAR")
+            sampler = samplers[index]
+            if (index := sampler.integer("input")) not in inputs:
+                inputs[index] = Accessor.at(document, sampler, "input", "SCALAR")
+            times = inputs[index]
             target = _target(document, channel.child("target"), morphs)
             if times.count == 0:
                 document.warn(sampler, "there are no keys, so the channel was left out")
@@ -84,7 +92,7 @@ def read_tracks(document: Document, animation: Animation, joints: Joints) -> lis
     """The tracks of the channels whose nodes are part of the character."""
     tracks: dict[tuple[int, str], Track] = {}
     others = list(animation.others)
-    key_times: dict[int, Floats] = {}  # Most of an animation's channels share theirs.
+    key_times: dict[Accessor, _KeyTimes] = {}
     for channel in animation.channels:
         if channel.path == "morph_weights":
             target = channel.weights.start
@@ -93,14 +101,12 @@ def read_tracks(document: Document, animation: Animation, joints: Joints) -> lis
         else:
             others.append(channel.times)
             continue
-        if channel.times.element.index not in key_times:
-            key_times[channel.times.element.index] = channel.times.finite()[:, 0]
-        times = key_times[channel.times.element.index]
-        tracks[target, channel.path] = _track(document, channel, times, target, joints)
+        if channel.times not in key_times:
+            key_times[channel.times] = _key_times(channel.times)
+        tracks[target, channel.path] = _track(document, channel, key_times[channel.times], target, joints)
 
     # A channel that was left out may be the longest. A track that holds still then keeps the duration.
-    distinct = {times.element.index: times for times in others}
-    end = max((float(times.finite().max()) for times in distinct.values()), default=0.0)
+    end = max((float(times.finite().max()) for times in dict.fromkeys(others)), default=0.0)
     if end > max((track.times[-1] for track in tracks.values()), default=0.0):
         free = next((joint for joint in range(len(joints.names)) if (joint, "scale") not in tracks), None)
         if free is not None:
@@ -108,7 +114,13 @@ def read_tracks(document: Document, animation: Animation, joints: Joints) -> lis
     return list(tracks.values())
 
 
-def _track(document: Document, channel: Channel, times: Floats, target: int, joints: Joints) -> Track:
+def _key_times(accessor: Accessor) -> _KeyTimes:
+    times = accessor.finite()[:, 0]
+    order = np.argsort(times, kind="stable") if (times[1:] < times[:-1]).any() else None
+    return _KeyTimes(read_only(times if order is None else times[order]), order)
+
+
+def _track(document: Document, channel: Channel, times: _KeyTimes, target: int, joints: Joints) -> Track:
     sampler, path, keys = channel.sampler, channel.path, channel.times.count
     interpolation = INTERPOLATIONS[sampler.choice("interpolation", INTERPOLATIONS, "LINEAR")]
     rows = 3 if interpolation == "cubic" else 1  # The slope into a key, its value, and the slope out of it.
@@ -116,15 +128,14 @@ def _track(document: Document, channel: Channel, times: Floats, target: int, joi
     if channel.values.count != count:
         raise channel.values.element.unexpected("count", f"{count:,} for the {keys:,} keys of {sampler.path}")
     data = channel.values.finite(fractions=path == "rotation").reshape(keys, rows, -1)
-    if (times[1:] < times[:-1]).any():
+    if times.order is not None:
         document.warn(sampler, "the keys were out of order and were sorted by time")
-        order = np.argsort(times, kind="stable")
-        times, data = times[order], data[order]
+        data = data[times.order]
     if path == "rotation":
-        data = data[..., FROM_XYZW]
+        data = data.take(FROM_XYZW, axis=-1)
         _mend_rotations(document, sampler, data[:, rows // 2], joints.rest[target][3:7])
     tangents = data[:, ::2] if interpolation == "cubic" else None
-    return Track(target, path, times, data[:, rows // 2], interpolation=interpolation, tangents=tangents)
+    return unchecked_track(target, path, times.ascending, data[:, rows // 2], interpolation, tangents)
 
 
 def _mend_rotations(document: Document, sampler: Element, keys: Floats, rest: Floats) -> None:

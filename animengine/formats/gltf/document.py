@@ -59,9 +59,10 @@ class Document:
     def view(self, view: Element) -> memoryview:
         """The bytes of a buffer view, decompressed if need be."""
         if view.index not in self._views:
-            extensions = view.child("extensions")
-            if name := next(filter(extensions.has, _MESHOPT), None):
-                packed = extensions.child(name)
+            if view.has("extensions") and (
+                name := next(filter(view.child("extensions").has, _MESHOPT), None)
+            ):
+                packed = view.extension(name)
                 source = self._slice(packed)
                 self.spend(packed.integer("count") * packed.integer("byteStride") // 4, packed)
                 self._views[view.index] = decode_meshopt(packed, source)

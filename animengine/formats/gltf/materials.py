@@ -15,6 +15,7 @@ from animengine.skinning.material import Material, Texture
 _WHITE = (1.0, 1.0, 1.0, 1.0)
 _IMAGE_FORMATS = ("PNG", "JPEG", "WEBP", "AVIF", "BMP", "GIF")
 _OTHER_SOURCES = ("EXT_texture_webp", "EXT_texture_avif")
+_PNG_OR_JPEG_MAGIC = (b"\x89PNG", b"\xff\xd8")
 _KTX2_MAGIC = b"\xabKTX"
 
 
@@ -112,7 +113,10 @@ class Materials:
 
         if data.startswith(_KTX2_MAGIC):
             raise UnreadableError("KTX2 images are not supported")
-        Image.init()
+        if data.startswith(_PNG_OR_JPEG_MAGIC):
+            Image.preinit()  # Loading all of Pillow's readers takes a tenth of a second.
+        else:
+            Image.init()
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # Pillow's word on size comes second to ours.
             try:
