@@ -7,10 +7,10 @@ BIN = $(VENV)/bin
 # The install skips bytecode, most of which is never used, and leaves Python to write what it imports.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint bench pictures clean-cache system-run system-test
+.PHONY: demo test lint bench pictures system-run system-test
 
 # Plays the built-in character, or with no display writes an animation and prints its path.
-demo: $(VENV)/.installed-run $(VENV)/.kernels | system-run
+demo: $(VENV)/.installed-run | system-run
 	@if [ "$$(uname)" != Linux ] || [ -n "$$DISPLAY" ]; then \
 		$(BIN)/animengine play; \
 	else \
@@ -18,7 +18,7 @@ demo: $(VENV)/.installed-run $(VENV)/.kernels | system-run
 		$(BIN)/animengine render --size 640x480 -o "$(CURDIR)/build/demo.gif"; \
 	fi
 
-test: $(VENV)/.installed-dev $(VENV)/.kernels | system-test
+test: $(VENV)/.installed-dev | system-test
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
 lint: $(VENV)/.installed-dev
@@ -28,19 +28,11 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/lint-imports
 
 # `make bench FILE=dance.bvh` runs on a clip of your own.
-bench: $(VENV)/.installed-bench $(VENV)/.kernels | system-run
+bench: $(VENV)/.installed-bench | system-run
 	$(BIN)/python -m benchmarks $(if $(FILE),"$(FILE)")
 
-pictures: $(VENV)/.installed-dev $(VENV)/.kernels | system-test
+pictures: $(VENV)/.installed-dev | system-test
 	$(BIN)/python docs/pictures
-
-# numba does not notice when a kernel's helper in another file changes.
-$(VENV)/.kernels: $(shell grep -rlE --include='*.py' '^ *@(inline|intrinsic)' animengine) | $(BIN)/python
-	@$(MAKE) --silent clean-cache
-	@touch $@
-
-clean-cache:
-	find animengine -name '*.nb[ic]' -delete
 
 system-run system-test:
 	@sh tools/system-packages.sh $(@:system-%=%) $(PYTHON)

@@ -1,20 +1,26 @@
 """The one place that says how hot loops are compiled.
 
 Kernels do not check bounds: whoever calls one has checked its shapes and indices.
-
-numba's disk cache watches only the file that defines a kernel. After editing a helper that kernels
-in other files call, run `make clean-cache`; the other make targets do so by themselves.
 """
 
+import sys
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
+from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
 # Fused multiply-add, and division without a zero check, let loops vectorise. NaN and infinity stay exact.
-_OPTIONS = {"nogil": True, "fastmath": {"contract", "nsz", "arcp"}, "error_model": "numpy"}
+_OPTIONS = {
+    "nogil": True,
+    "fastmath": {"contract", "nsz", "arcp"},
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+}
 
 # `_load_quickly` relies on numba's internals, so it is used only with versions that it was tested on.
 _QUICK_LOADING_VERSIONS = {(0, 68)}
@@ -23,12 +29,32 @@ _QUICK_LOADING_VERSIONS = {(0, 68)}
 def kernel(function: Function) -> Function:
     """Compile on first call, and keep the result on disk."""
     try:
+        # numba's cache watches only the kernel's own file, but keeps each name apart. Without this, an
+        # upgrade that changed only a piece or a constant would go on running the old machine code.
+        function.__qualname__ += f"_{_fingerprint(function.__module__):08x}"
         compiled = _numba().njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # No folder is writable, not even the user's cache: compile on every run.
+    except (RuntimeError, OSError):  # There is no source, or no folder is writable: compile on every run.
         return cast(Function, _numba().njit(**_OPTIONS)(function))
     if _numba().version_info[:2] in _QUICK_LOADING_VERSIONS:
         _load_quickly(compiled._cache)
     return cast(Function, compiled)
+
+
+_HAVE_PIECES: set[str] = set()  # The modules that have used `inline`.
+
+
+@cache
+def _fingerprint(name: str) -> int:
+    """Of a module's source, the numbers that it has imported, and the modules that it takes pieces from."""
+    module = sys.modules[name]
+    parts = [Path(module.__file__ or "").read_bytes(), Path(__file__).read_bytes()]
+    for key, value in vars(module).items():
+        home = value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", None)
+        if isinstance(value, int | float) and not key.startswith("__"):
+            parts.append(repr(value).encode())
+        elif home and home != name and (home in _HAVE_PIECES or home.startswith("animengine._lanes")):
+            parts.append(_fingerprint(home).to_bytes(4))
+    return zlib.crc32(b" ".join(parts))
 
 
 def _load_quickly(disk_cache: Any) -> None:
@@ -48,7 +74,8 @@ def _load_quickly(disk_cache: Any) -> None:
 
 def inline(function: Function) -> Function:
     """A small piece of a kernel, which LLVM folds into its callers. Python cannot call it."""
-    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    _HAVE_PIECES.add(function.__module__)
+    options = {"forceinline": True, "no_cpython_wrapper": True}
     return cast(Function, _numba().njit(**options, **_OPTIONS)(function))
 
 

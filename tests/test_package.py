@@ -24,6 +24,8 @@ def output_of(program, **options):
     [
         ("import animengine", GRAPHICS | {"numba"}),
         ("from animengine.cli import main; main(['--help']); main(['play', '--help'])", GRAPHICS | {"numba"}),
+        ("from animengine.cli import main; main(['play', 'missing.bvh'])", GRAPHICS | {"numba", "rich"}),
+        ("import animengine as ae; ae.add_body(ae.builtin_character())", GRAPHICS | {"scipy.sparse"}),
         ("import animengine as ae; ae.load, ae.skin, ae.Crowd, ae.Animator, ae.retarget", GRAPHICS),
     ],
 )
