@@ -10,8 +10,9 @@ from llvmlite.binding import get_host_cpu_name
 
 import animengine as ae
 from benchmarks import drawing, loading, posing, skinning, startup
+from benchmarks.display import any_display
 
-PARTS = ("crowds", "clips", "skinning", "drawing", "loading", "startup")
+PARTS = ("crowds", "clips", "skinning", "drawing", "loading", "startup", "viewer")
 
 
 def main() -> None:
@@ -47,8 +48,12 @@ def main() -> None:
                 loading.write_sample(path := Path(folder) / "sample.bvh", 2)
             print("ae.load (goals: 20× bvh-python, and a peak of 3× the file):", end=" ")
             loading.report(path)
-    if "startup" in arguments.only:
-        startup.start_up(arguments.file)
+    if {"startup", "viewer"} & set(arguments.only):
+        with any_display() as has_display:
+            if "startup" in arguments.only:
+                startup.start_up(arguments.file, has_display=has_display)
+            if "viewer" in arguments.only and has_display:
+                drawing.viewer_frame(character)
 
 
 if __name__ == "__main__":

@@ -2,7 +2,8 @@
 
 import sys
 import time
-from contextlib import ExitStack, closing
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -32,11 +33,20 @@ _LONGEST_STEP = 0.5  # Seconds. After a stall, playback goes on from where it wa
 
 
 def run_loop(window: Any, context: moderngl.Context, session: Session, *, panels: bool) -> None:
+    with opened_loop(window, context, session, panels=panels) as loop:
+        loop.wake()
+        pyglet.app.run(None)
+
+
+@contextmanager
+def opened_loop(
+    window: Any, context: moderngl.Context, session: Session, *, panels: bool
+) -> Iterator["Loop"]:
     with ExitStack() as stack:
         renderer = stack.enter_context(Renderer(context=context))
         exports = stack.enter_context(closing(Exports(renderer, session.messages)))
         canvas = stack.enter_context(closing(Canvas(renderer)))
-        loop = _Loop(window, Desk(session, exports, panels=panels), canvas)
+        loop = Loop(window, Desk(session, exports, panels=panels), canvas)
         loop.gui = stack.enter_context(closing(Gui(window, context, canvas, loop.wake)))
         window.push_handlers(on_close=loop.quit, on_file_drop=loop.drop)
         stack.callback(pyglet.clock.unschedule, loop.tick)
@@ -44,15 +54,14 @@ def run_loop(window: Any, context: moderngl.Context, session: Session, *, panels
         session.wait(_PATIENCE_SECONDS)
         stack.callback(sys.setswitchinterval, sys.getswitchinterval())
         sys.setswitchinterval(_SWITCH_SECONDS)
-        loop.wake()
-        pyglet.app.run(None)
+        yield loop
 
 
-class _Loop:
+class Loop:
     gui: Gui
 
     def __init__(self, window: Any, desk: Desk, canvas: Canvas) -> None:
-        self._window, self._desk, self._screen = window, desk, Screen(desk, canvas)
+        self._window, self.desk, self._screen = window, desk, Screen(desk, canvas)
         self._frames_due = 0
         self._drawn = self._watched = time.monotonic()  # When the last frame began, and files were checked.
         self._asleep, self._was_moving = True, False
@@ -69,11 +78,11 @@ class _Loop:
         return True  # Or pyglet would close the window before what is on the GPU has been freed.
 
     def drop(self, x: int, y: int, paths: list[str]) -> None:
-        self._desk.drop([Path(path) for path in paths if path])
+        self.desk.drop([Path(path) for path in paths if path])
         self.wake()
 
     def tick(self, _: float) -> None:
-        desk, session, now = self._desk, self._desk.session, time.monotonic()
+        desk, session, now = self.desk, self.desk.session, time.monotonic()
         self._asleep = False
         self._window.switch_to()
         if now - self._watched > 0.9 * _IDLE_SECONDS:
@@ -85,7 +94,7 @@ class _Loop:
         working = session.busy or desk.exports.busy
         moving = session.moving and desk.exports.progress is None  # A film gets the GPU to itself.
         if moving or self._frames_due or (working and now - self._drawn > _BUSY_FRAME_SECONDS):
-            self._draw(now, moving)
+            self.draw(now, moving)
         if desk.quitting:
             self.quit()
             return
@@ -97,8 +106,8 @@ class _Loop:
         pyglet.clock.unschedule(self.tick)
         pyglet.clock.schedule_once(self.tick, delay)
 
-    def _draw(self, now: float, moving: bool) -> None:
-        session, seconds, self._drawn = self._desk.session, now - self._drawn, now
+    def draw(self, now: float, moving: bool) -> None:
+        session, seconds, self._drawn = self.desk.session, now - self._drawn, now
         if moving and self._was_moving:
             session.advance(min(seconds, _LONGEST_STEP))
             self._screen.count_frame(seconds)
@@ -117,6 +126,6 @@ class _Loop:
         typing = imgui.get_io().want_text_input
         listing = imgui.is_popup_open("", imgui.PopupFlags_.any_popup)
         for key, binding in keys.BY_KEY.items():
-            free = key == "Escape" if self._desk.chooser is not None else not (typing or listing)
+            free = key == "Escape" if self.desk.chooser is not None else not (typing or listing)
             if free and is_pressed(key, repeat=binding.repeats):
-                keys.press(self._desk, key)
+                keys.press(self.desk, key)

@@ -10,6 +10,7 @@ from pathlib import Path
 from PIL import Image, ImageGrab
 
 import animengine as ae
+from benchmarks.display import virtual_display
 
 WINDOW = (1280, 720)
 FLAGS = "--clip run --time 0.2 --skinning lbs,dqs --heatmap thickness --yaw 55 --joint RightLeg"
@@ -25,13 +26,8 @@ def main(folder: Path) -> None:
 
 
 def screenshot() -> Image.Image:
-    screen = "{}x{}x24".format(*WINDOW)
-    command = ["Xvfb", "-displayfd", "1", "-screen", "0", screen, "-nolisten", "tcp", "-noreset"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
-        try:
-            return photograph_viewer(f":{server.stdout.readline().strip()}")
-        finally:
-            server.terminate()
+    with virtual_display(WINDOW) as display:
+        return photograph_viewer(display)
 
 
 def photograph_viewer(display: str) -> Image.Image:
