@@ -12,7 +12,7 @@ from animengine._arrays import Floats, Ints
 from animengine._compile import inline, kernel
 from animengine._lanes.arithmetic import Lanes, spread
 from animengine._lanes.layout import WIDTH
-from animengine._lanes.memory import load, load_columns, store, store_columns
+from animengine._lanes.memory import load, load_columns, prefetch, store, store_columns
 from animengine.animation.frames import between_frames, locate, store_rigid
 from animengine.animation.interpolation import same_side, slerp_rigid
 from animengine.animation.scalar import (
@@ -194,6 +194,12 @@ def _column(matrices: Floats, joint: int, column: int) -> Vec:
     return matrices[joint, 0, column], matrices[joint, 1, column], matrices[joint, 2, column]
 
 
+@inline
+def _prefetch_all(array: Floats, start: int, count: int) -> None:
+    for line in range(start, start + count, WIDTH):
+        prefetch(array, line)
+
+
 @kernel
 def pose(
     start: int,
@@ -221,6 +227,8 @@ def pose(
     for group in range(start, stop, WIDTH):
         for lane in range(WIDTH):
             _sample(keys, cursors, shares, min(group + lane, stop - 1), screw, local, lane)
+            # The walk stores a little into each of sixteen members in turn, which no processor foresees.
+            _prefetch_all(palette, (group + lane) * stride, stride)
         turn, shift = (
             load_columns(placements, 8 * group, 8),
             load_columns(placements, 8 * group + TRANSLATION, 8),
