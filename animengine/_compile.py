@@ -3,7 +3,9 @@
 Kernels do not check bounds: whoever calls one has checked its shapes and indices.
 """
 
+import math
 import sys
+import time
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -79,7 +81,14 @@ def inline(function: Function) -> Function:
     return cast(Function, _numba().njit(**options, **_OPTIONS)(function))
 
 
+COMPILING = "Compiling for this computer. It takes some seconds, this time only."
+_PAUSE_SECONDS = 1.0  # Between two kernels, which still counts as one wait.
 _listeners: list[Callable[[str], None]] = []
+_compiling_until = 0.0  # By `time.monotonic`.
+
+
+def is_compiling() -> bool:
+    return time.monotonic() < _compiling_until
 
 
 @contextmanager
@@ -100,12 +109,20 @@ def _numba() -> Any:
     from numba.core import event
 
     class Announcer(event.Listener):  # type: ignore[misc]
+        _depth = 0  # A kernel's pieces are compiled while it is.
+
         def on_start(self, _: object) -> None:
+            self._count(1)
             while _listeners:
-                _listeners.pop()("Compiling for this computer. It takes some seconds, this time only.")
+                _listeners.pop()(COMPILING)
 
         def on_end(self, _: object) -> None:
-            pass
+            self._count(-1)
+
+        def _count(self, change: int) -> None:
+            global _compiling_until
+            self._depth += change
+            _compiling_until = math.inf if self._depth else time.monotonic() + _PAUSE_SECONDS
 
     event.register("numba:compile", Announcer())
     return numba

@@ -3,7 +3,6 @@
 Command modules import the library inside their functions, so that `--help` answers at once.
 """
 
-import gc
 import os
 import sys
 import warnings
@@ -16,6 +15,7 @@ from animengine.cli.compare import compare
 from animengine.cli.convert import convert
 from animengine.cli.info import info
 from animengine.cli.play import play
+from animengine.cli.process import run_alone
 from animengine.cli.render import render
 from animengine.cli.retarget import retarget
 from animengine.cli.rig import rig
@@ -33,14 +33,7 @@ def app() -> None:
 
 
 def program() -> int:
-    """`main`, for a process that does nothing else."""
-    # Imports make a quarter of a million lasting objects. Searching them for garbage, over and over and
-    # then again on the way out, would take a fifth of a short run.
-    gc.set_threshold(50_000)
-    try:
-        return main()
-    finally:
-        gc.freeze()
+    return run_alone(main)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

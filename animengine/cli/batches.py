@@ -6,6 +6,7 @@ from pathlib import Path
 
 import click
 
+from animengine.cli.checks import at_least
 from animengine.cli.flags import bundle, refusal, switch, together, value
 from animengine.cli.progress import new_bar
 from animengine.formats.text import printable
@@ -21,7 +22,7 @@ folder_flags = together(
                 "--workers",
                 "N",
                 "Processes; by default one for each core.",
-                type=click.IntRange(1),
+                check=at_least(1),
                 heading=_HEADING,
             ),
             "scheduler": value("--scheduler", "ADDRESS", "Run on this Dask cluster.", heading=_HEADING),

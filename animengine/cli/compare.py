@@ -8,6 +8,7 @@ import click
 
 from animengine.analysis.table import HEAT_MAPS, SCENES, find_heat_map
 from animengine.cli import options
+from animengine.cli.checks import at_least, finite
 from animengine.cli.flags import blaming, command, refusal, switch, value
 from animengine.cli.progress import progress_bar
 from animengine.cli.reading import reading_flags
@@ -34,14 +35,14 @@ _SKINNING, _INTERPOLATION, _PICTURES = "Skinning", "Interpolation", "Pictures an
     "--frames",
     "N",
     "Measure at most this many. By default, some seconds' worth.",
-    type=click.IntRange(1),
+    check=at_least(1),
     heading=_SKINNING,
 )
 @switch("--reweight", "Work the skin's weights out afresh.", heading=_SKINNING)
 @switch("--interpolation", "Compare interpolations instead.", heading=_INTERPOLATION)
-@value("--every", "N", "Keep one key in N. By default, 4.", type=click.IntRange(2), heading=_INTERPOLATION)
+@value("--every", "N", "Keep one key in N. By default, 4.", check=at_least(2), heading=_INTERPOLATION)
 @value("--heatmap", "NAME", f"One of {', '.join(HEAT_MAPS)}, or none.", heading=_PICTURES)
-@value("--time", "SECONDS", "The moment of a .png. By default, the worst.", type=float, heading=_PICTURES)
+@value("--time", "SECONDS", "The moment of a .png. By default, the worst.", check=finite, heading=_PICTURES)
 @options.size_flag(_PICTURES)
 @reading_flags()
 def compare(

@@ -6,14 +6,14 @@ from typing import Any
 import click
 
 from animengine.cli import batches, options
+from animengine.cli.checks import axis, positive, seconds
 from animengine.cli.flags import blaming, command, refusal, switch, value
-from animengine.cli.reading import axis, positive, reading_flags
+from animengine.cli.reading import reading_flags
 from animengine.formats.suffixes import GLTF_SUFFIXES, POSED_SUFFIXES, WRITTEN_SUFFIXES
 from animengine.skinning.table import find_method
 from animengine.workflows.converting import Conversion
 
 _EDITS = "Edits"
-_SECONDS = click.FloatRange(0)
 
 
 @command
@@ -21,10 +21,10 @@ _SECONDS = click.FloatRange(0)
 @options.output_flag(f"A {' '.join(WRITTEN_SUFFIXES)} file, or a folder.")
 @options.clip_flag
 @switch("--body/--no-body", "Give a bare skeleton a generated body.")
-@value("--time", "SECONDS", "The moment to pose an OBJ or PLY at.", type=_SECONDS)
+@value("--time", "SECONDS", "The moment to pose an OBJ or PLY at.", check=seconds)
 @value("--skinning method", "METHOD", "How to skin an OBJ or PLY.", default="lbs")
-@value("--start", "SECONDS", "Trim what comes before.", type=_SECONDS, heading=_EDITS)
-@value("--end", "SECONDS", "Trim what comes after.", type=_SECONDS, heading=_EDITS)
+@value("--start", "SECONDS", "Trim what comes before.", check=seconds, heading=_EDITS)
+@value("--end", "SECONDS", "Trim what comes after.", check=seconds, heading=_EDITS)
 @value("--fps", "RATE", "Resample to this frame rate.", check=positive, heading=_EDITS)
 @switch("--mirror", "Exchange left and right.", heading=_EDITS)
 @switch("--in-place", "Remove travel over the ground.", heading=_EDITS)

@@ -80,7 +80,7 @@ def bundle(name: str, flags: dict[str, Decorator], make: Callable[..., object] =
 
 def refusal(flag: str, reason: str) -> click.BadParameter:
     """A usage error, to be raised."""
-    return click.BadParameter(reason, param_hint=flag)
+    return click.BadParameter(reason, param_hint=[flag])
 
 
 @contextmanager
@@ -89,4 +89,4 @@ def blaming(flag: str | None = None) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        raise click.BadParameter(str(error), param_hint=flag) from None
+        raise click.BadParameter(str(error), param_hint=None if flag is None else [flag]) from None

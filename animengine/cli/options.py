@@ -1,11 +1,11 @@
 """Flags that several commands share."""
 
 import math
-import re
 from dataclasses import Field, fields
 from pathlib import Path
 from typing import Any
 
+from animengine.cli.checks import size
 from animengine.cli.flags import Decorator, blaming, bundle, refusal, switch, value
 from animengine.rendering.settings import Settings
 
@@ -17,14 +17,7 @@ def output_flag(help: str, *, required: bool = True) -> Decorator:
 
 
 def size_flag(heading: str = "Options") -> Decorator:
-    return value("--size", "WxH", "In pixels, such as 1280x720.", check=_size, heading=heading)
-
-
-def _size(text: str) -> tuple[int, int]:
-    match = re.fullmatch(r"\s*([1-9]\d*)\s*[xX×]\s*([1-9]\d*)\s*", text)
-    if match is None:
-        raise ValueError(f"Give a width and a height, as 1280x720, not {text!r}.")
-    return int(match[1]), int(match[2])
+    return value("--size", "WxH", "In pixels, such as 1280x720.", check=size, heading=heading)
 
 
 def retargeting_flags(*, required: bool = False) -> Decorator:

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from animengine.cli import options
+from animengine.cli.checks import finite
 from animengine.cli.flags import command, switch, value
 from animengine.cli.reading import reading_flags
 from animengine.rendering.settings import Settings
@@ -13,7 +14,7 @@ from animengine.rendering.settings import Settings
 
 @command
 @click.argument("files", metavar="[FILE]...", nargs=-1, type=Path)
-@value("--time", "SECONDS", "Open paused at this moment.", type=float)
+@value("--time", "SECONDS", "Open paused at this moment.", check=finite)
 @options.size_flag()
 @switch("--panels/--no-panels", "Show the panels. Tab switches them.")
 @options.retargeting_flags()

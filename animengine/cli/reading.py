@@ -1,28 +1,9 @@
 """The flags that say how a file is to be read. Each is the argument of `load` with the same name."""
 
-import math
-import re
-
+from animengine.cli.checks import axis, positive
 from animengine.cli.flags import Decorator, bundle, switch, value
 
 _HEADING = "Reading"
-
-
-def axis(text: str) -> str:
-    """With its sign, as in "+z"."""
-    if not re.fullmatch(r"[-+]?[xyzXYZ]", text):
-        raise ValueError("An axis is x, y or z, with an optional sign.")
-    return text.lower().rjust(2, "+")
-
-
-def positive(text: str) -> float:
-    try:
-        number = float(text)
-    except ValueError:
-        number = math.nan
-    if not 0 < number < math.inf:
-        raise ValueError("It must be a positive number.")
-    return number
 
 
 def _positions(mode: str) -> str:

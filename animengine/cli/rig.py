@@ -31,7 +31,7 @@ def rig(
     refit: bool,
     reading: dict[str, Any],
 ) -> None:
-    """Give a mesh skin weights, and a humanoid skeleton if it has none.
+    """Give a mesh skin weights, and a skeleton if it has none.
 
     MESH is a humanoid in a T or A pose, or a character to be reweighted.
     """

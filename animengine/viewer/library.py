@@ -62,7 +62,7 @@ class Library:
             self.playlist, self.position = playlist, 0
             self.folder = folders[0] if len(folders) == 1 else None
             if not files:
-                self._read([playlist[0]], False, clips)
+                self._read([playlist[0]], False, clips, or_next=True)
 
         self.lane.submit("Looking for files", partial(_playlist, folders), listed, self._refuse)
 
@@ -113,7 +113,12 @@ class Library:
     def _actor(self, source: Source, number: int) -> Actor:
         return Actor(self.opener(source), number=number)
 
-    def _read(self, sources: Sequence[Source], beside: bool, clips: Sequence[Choice]) -> None:
+    def _read(
+        self, sources: Sequence[Source], beside: bool, clips: Sequence[Choice], *, or_next: bool = False
+    ) -> None:
+        """`or_next` goes on down the playlist until a file opens."""
+        position = self.position
+
         def work() -> _Batch:
             batch = _Batch([], [])
             for index, source in enumerate(sources):
@@ -128,7 +133,7 @@ class Library:
             return batch
 
         def done(batch: _Batch) -> None:
-            if batch.files and not beside:
+            if batch.files and not beside and not (or_next and self.position):
                 self._messages.shown.clear()  # They were about other files.
             for error in batch.errors:
                 self._messages.fail(error)
@@ -138,6 +143,9 @@ class Library:
                 for repair in (each for file in batch.files for each in file.actor.character.repairs):
                     self._messages.say(repair, "warning")
                 self._changed(True)
+            elif or_next and self.position == position < len(self.playlist) - 1:  # Not if the user has paged.
+                self.position += 1
+                self._read([self.playlist[self.position]], False, clips, or_next=True)
 
         if not beside and len(sources) == 1 and sources[0] in self.playlist:
             self.lane.forget_waiting()  # Paging quickly through a playlist reads only where it stops.

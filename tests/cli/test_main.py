@@ -1,6 +1,23 @@
+import os
+import subprocess
+import sys
+
 import pytest
 
 from animengine.cli import app, main
+
+GREEDY = """
+import signal, time
+try:
+    signal.raise_signal(signal.SIGINT)
+except BaseException:
+    pass
+
+def work():
+    for _ in range(500):
+        time.sleep(0.01)
+    return 0
+"""
 
 
 @pytest.mark.parametrize("name", app.commands)
@@ -33,9 +50,37 @@ def test_only_ctrl_c_counts_as_an_interruption(error, status, said, monkeypatch,
         ("play --size big", "1280x720"),
         ("play --map joints.json", "--onto"),
         ("info a.bvh --unit none", "positive"),
+        ("play --time nan", "--time"),
+        ("convert a.bvh -o b.bvh --start nan", "--start"),
+        ("compare --frames 0", "1 or more"),
         ("retarget a.bvh -o b.glb", "--onto"),
     ],
 )
 def test_a_usage_error_has_status_two_and_names_its_cause(line, said, capsys):
     assert main(line.split()) == 2
     assert said in capsys.readouterr().err
+
+
+def alone(work, **options):
+    program = f"""
+import signal, sys
+from animengine.cli.process import run_alone
+signal.signal(signal.SIGINT, signal.default_int_handler)  # The tests may be run as a background job.
+sys.exit(run_alone(lambda: {work}))
+"""
+    environment = os.environ | {"PYTHONUNBUFFERED": ""}
+    return subprocess.run([sys.executable, "-c", program], env=environment, stderr=subprocess.PIPE, **options)
+
+
+def test_ctrl_c_waits_for_an_import_that_would_swallow_it(tmp_path):
+    (tmp_path / "greedy.py").write_text(GREEDY)
+    result = alone("__import__('greedy').work()", cwd=tmp_path)
+    assert (result.returncode, result.stderr) == (130, b"")
+
+
+def test_a_closed_pipe_ends_the_run_quietly():
+    reading, writing = os.pipe()
+    os.close(reading)
+    result = alone("print('unread') or 0", stdout=writing)
+    os.close(writing)
+    assert (result.returncode, result.stderr) == (1, b"")

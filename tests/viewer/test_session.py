@@ -131,6 +131,13 @@ def test_a_folder_is_a_playlist_that_gets_past_bad_files(folder):
     assert seen == ["a.glb", "b.glb", "b.glb", "c.glb", "a.glb"]
 
 
+def test_a_playlist_starts_at_its_first_sound_file(folder):
+    (folder / "0.bvh").write_text("HIERARCHY\nnonsense")
+    session = started(folder)
+    assert session.title.startswith("a.glb") and session.library.position == 1
+    assert "0.bvh" in session.messages.shown[0].text
+
+
 def test_each_file_keeps_its_colour_and_its_clip(folder):
     session = started(folder / "a.glb", folder / "b.glb")
     first, second = session.library.files

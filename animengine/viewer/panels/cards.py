@@ -5,6 +5,7 @@ from pathlib import Path
 
 from imgui_bundle import imgui
 
+from animengine._compile import COMPILING, is_compiling
 from animengine.formats.text import printable
 from animengine.rendering.framing import Box
 from animengine.viewer import keys
@@ -33,6 +34,8 @@ def draw_status(desk: Desk, view: Box) -> None:
             imgui.pop_style_color()
             if imgui.is_item_clicked():
                 messages.shown.remove(message)
+        if busy and is_compiling():
+            imgui.text_unformatted(COMPILING)
         imgui.pop_text_wrap_pos()
         if busy:
             widgets.text(widgets.shortened(printable(busy), widest) + "…", theme.FAINT)
