@@ -7,9 +7,8 @@ Times are the best of several runs. Memory is the peak that tracemalloc sees, Nu
 
 import argparse
 import tempfile
-import time
 import tracemalloc
-from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,10 +16,10 @@ from bvh import Bvh
 from scipy.spatial.transform import Rotation
 
 import animengine as ae
+from benchmarks.timing import best_times
 
 JOINTS = 31  # As in the CMU clips, which also have four decimals.
 PEER_LIMIT = 25e6  # Bytes. bvh-python needs gigabytes of memory for the largest file.
-SECONDS_A_MEASUREMENT = 3.0
 
 
 def write_sample(path: Path, megabytes: float) -> None:
@@ -56,27 +55,18 @@ def check_agreement(path: Path) -> None:
         raise SystemExit(f"The two readers disagree on {path}.")
 
 
-def best_time(read: Callable[[Path], object], path: Path) -> float:
-    times: list[float] = []
-    while len(times) < 3 or sum(times) < SECONDS_A_MEASUREMENT:
-        start = time.perf_counter()
-        read(path)
-        times.append(time.perf_counter() - start)
-    return min(times)
-
-
 def report(path: Path) -> None:
     size = path.stat().st_size
-    ours = best_time(ae.load, path)
+    readers = (ae.load, read_with_peer) if size < PEER_LIMIT else (ae.load,)
+    ours, *peers = best_times(*(partial(read, path) for read in readers))
     tracemalloc.start()
     ae.load(path)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     line = f"{size / 1e6:6.1f} MB {ours * 1e3:8.1f} ms {ours * 1e9 / size:5.1f} ms/MB"
     line += f"  peak {peak / size:.1f}× the file"
-    if size < PEER_LIMIT:
+    for theirs in peers:
         check_agreement(path)
-        theirs = best_time(read_with_peer, path)
         line += f"  bvh-python {theirs * 1e3:,.0f} ms, {theirs / ours:.0f}× ours"
     print(line)
 
