@@ -160,11 +160,17 @@ class Clip:
     def _empty_poses(self, count: int) -> Pose:
         """For the keys to fill. They leave alone the scales and morph weights that they do not drive."""
         joints, rest = len(self.skeleton.names), self.skeleton.rest
+        # One block, which the allocator keeps for the next call. It would give three back to the system, and
+        # fresh pages cost several times what sampling does.
+        size = count * joints
+        block = np.empty(10 * size)
+        scales = block[7 * size :].reshape(count, joints, 3)
+        scales[:] = rest.scales
         return Pose.unchecked(
             self.skeleton,
-            np.empty((count, joints, 4)),
-            np.empty((count, joints, 3)),
-            rest.scales[None].repeat(count, 0),
+            block[: 4 * size].reshape(count, joints, 4),
+            block[4 * size : 7 * size].reshape(count, joints, 3),
+            scales,
             rest.morph_weights[None].repeat(count, 0),
         )
 

@@ -2,7 +2,17 @@
 
 from animengine._arrays import Floats, Ints
 from animengine._compile import inline, kernel
-from animengine.animation.scalar import multiply, normalize, put_quat, quat_at
+from animengine.animation.scalar import (
+    add,
+    dot,
+    multiply,
+    normalize,
+    put_quat,
+    put_vec,
+    quat_at,
+    rotate,
+    vec_at,
+)
 
 
 @inline
@@ -38,6 +48,30 @@ def world_matrices(
         walk(parents, rotations[pose], translations[pose], scales[pose], out[pose])
         for joint in range(len(parents)):
             put_quat(out[pose, joint, 3], 0, (0.0, 0.0, 0.0, 1.0))
+
+
+@kernel
+def rigid_positions(
+    parents: Ints, rotations: Floats, translations: Floats, scales: Floats, turns: Floats, out: Floats
+) -> bool:
+    """`world_positions` in quaternions, which is half the work. `turns` (joints, 4) is scratch.
+
+    It gives up, with False, at a scale or at a quaternion that is not unit.
+    """
+    for pose in range(len(out)):
+        for joint in range(len(parents)):
+            turn, place = quat_at(rotations[pose, joint], 0), vec_at(translations[pose, joint], 0)
+            x, y, z = vec_at(scales[pose, joint], 0)
+            if (x != 1.0) | (y != 1.0) | (z != 1.0) | (abs(dot(turn, turn) - 1.0) > 1e-14):
+                return False
+            parent = parents[joint]
+            if parent >= 0:
+                above = quat_at(turns[parent], 0)
+                place = add(vec_at(out[pose, parent], 0), rotate(above, place))
+                turn = multiply(above, turn)
+            put_quat(turns[joint], 0, turn)
+            put_vec(out[pose, joint], 0, place)
+    return True
 
 
 @kernel

@@ -86,10 +86,10 @@ class Pose:
     def world_positions(self) -> Floats:
         """(..., joints, 3) where each joint is."""
         positions = np.empty(self.translations.shape)
-        count = len(self.skeleton.names)
-        kinematics.world_positions(
-            *flat_arrays(self), np.empty((count, 4, 4)), positions.reshape(-1, count, 3)
-        )
+        count, local = len(self.skeleton.names), flat_arrays(self)
+        out = positions.reshape(-1, count, 3)
+        if not kinematics.rigid_positions(*local, np.empty((count, 4)), out):
+            kinematics.world_positions(*local, np.empty((count, 4, 4)), out)
         return positions
 
     def world_rotations(self) -> Floats:

@@ -21,6 +21,17 @@ def test_forward_kinematics_matches_matrix_products(seed):
     assert_allclose(poses[:, 1].world_positions(), poses.world_positions()[:, 1], atol=1e-12)
 
 
+@pytest.mark.parametrize(("length", "scale"), [(1.0, 1.0), (1.0, 1.5), (1.000001, 1.0), (-3.0, 1.0)])
+def test_positions_are_right_whether_or_not_the_last_pose_is_rigid(length, scale):
+    rng = np.random.default_rng(0)
+    skeleton = ae.Skeleton("abcdef", [-1, 0, 1, -1, 3, 2], rng.normal(size=(6, 3)))
+    poses = ae.Pose(skeleton, rotations=random_rotations(rng, 3, 6))
+    poses.rotations[-1, 1] *= length
+    poses.scales[-1, 1, 2] = scale
+    expected = [reference_world_matrices(poses[index])[:, :3, 3] for index in range(3)]
+    assert_allclose(poses.world_positions(), expected, rtol=0, atol=1e-12)
+
+
 def test_world_rotations_are_those_of_the_matrices():
     rng = np.random.default_rng(0)
     pose = ae.Pose(random_skeleton(rng), rotations=random_rotations(rng, 7))
