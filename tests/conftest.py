@@ -2,11 +2,11 @@
 
 import os
 import shutil
-import subprocess
 
 import pytest
 
 import animengine as ae
+from benchmarks.display import virtual_display
 
 
 def unavailable(reason):
@@ -34,12 +34,7 @@ def display():
     for program in ("Xvfb", "xdotool"):
         if shutil.which(program) is None:
             unavailable(f"{program} is not installed")
-    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1600x1000x24", "-nolisten", "tcp", "-noreset"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
-        try:
-            number = server.stdout.readline().strip()
-            if not number:
-                unavailable("Xvfb did not start")
-            yield {**os.environ, "DISPLAY": f":{number}"}
-        finally:
-            server.terminate()
+    with virtual_display((1600, 1000)) as name:
+        if name == ":":
+            unavailable("Xvfb did not start")
+        yield {**os.environ, "DISPLAY": name}

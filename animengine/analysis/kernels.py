@@ -17,6 +17,7 @@ from animengine.animation.scalar import (
     subtract,
     vec_at,
 )
+from animengine.animation.scalar_vectors import length
 from animengine.skinning import matrix3
 from animengine.skinning.blending import translation_of
 from animengine.skinning.palette import RIGID_TEXELS, affine_at
@@ -27,11 +28,6 @@ _CLEARLY_BACKWARDS = -0.02  # A cosine. A triangle that is just edge on has not 
 @inline
 def _between(start: Vec, end: Vec) -> Vec:
     return subtract(end, start)
-
-
-@inline
-def _length(v: Vec) -> float:
-    return math.sqrt(inner(v, v))
 
 
 @inline
@@ -59,9 +55,9 @@ def measure_faces(points: Floats, faces: Ints, vectors: Floats, sides: Floats, a
         c = vec_at(points[faces[face, 2]], 0)
         x, y, z = doubled = cross(_between(a, b), _between(a, c))
         put_vec(vectors[face], 0, (0.5 * x, 0.5 * y, 0.5 * z))
-        put_vec(sides[face], 0, (_length(_between(a, b)), _length(_between(b, c)), _length(_between(c, a))))
+        put_vec(sides[face], 0, (length(_between(a, b)), length(_between(b, c)), length(_between(c, a))))
         for corner in range(3):
-            areas[faces[face, corner]] += _length(doubled) / 6.0
+            areas[faces[face, corner]] += length(doubled) / 6.0
 
 
 @kernel
@@ -96,9 +92,9 @@ def thickness_changes(
         now = _between(start, rotate(conjugate(real), moved))
         before, bone = _between(start, vec_at(usual[vertex], 0)), _between(start, end)
         anchor = _nearest_on(bone, before)
-        distance = _length(_between(anchor, before))
-        swollen = max(_length(_between(_nearest_on(bone, now), now)) - distance, 0.0)
-        sunk = max(distance - _length(_between(anchor, now)), 0.0)
+        distance = length(_between(anchor, before))
+        swollen = max(length(_between(_nearest_on(bone, now), now)) - distance, 0.0)
+        sunk = max(distance - length(_between(anchor, now)), 0.0)
         out[vertex] = (swollen - sunk) / max(distance, scale * least[vertex], 1e-300)
 
 
@@ -117,4 +113,4 @@ def find_flipped(
                     break
                 turned = rotate(quat_at(palette[joints[vertex, slot], 0], 0), before)
                 agreement += weights[vertex, slot] / 3.0 * inner(turned, now)
-        out[face] = agreement < _CLEARLY_BACKWARDS * _length(now) * _length(before)
+        out[face] = agreement < _CLEARLY_BACKWARDS * length(now) * length(before)

@@ -15,7 +15,7 @@ from animengine.animation.frames import FrameKeys, empty_rigid_keys, finish_rigi
 from animengine.animation.interpolation import mode_of
 from animengine.animation.pose import Pose
 from animengine.animation.skeleton import Skeleton
-from animengine.animation.tracks import Track, TrackKeys
+from animengine.animation.tracks import Track, TrackKeys, moves
 
 DEFAULT_FRAME_TIME = 1 / 30  # Seconds; for tracks whose keys are too far apart to suggest a rate.
 _PLAUSIBLE_RATES = (19.5, 241.0)  # Keys a second that can be taken for a frame rate.
@@ -212,7 +212,7 @@ def _frame_time(tracks: tuple[Track, ...], duration: float) -> float:
 
 def _fits_fast_layout(clip: Clip, tracks: tuple[Track, ...]) -> bool:
     """Whether frames would hold the same motion as the tracks do, in not much more memory."""
-    moving = [track for track in tracks if track.tangents is not None or np.ptp(track.values, axis=0).any()]
+    moving = [track for track in tracks if moves(track)]
     if len(moving) < len(clip.skeleton) / 8:
         return False
     times = clip.times

@@ -7,7 +7,6 @@ import numpy as np
 from animengine._arrays import Floats
 from animengine._compile import inline, kernel
 from animengine.animation.scalar import (
-    Vec,
     conjugate,
     cross,
     mix_vecs,
@@ -15,9 +14,10 @@ from animengine.animation.scalar import (
     put_quat,
     put_vec,
     rotate,
+    subtract,
     vec_at,
 )
-from animengine.animation.scalar_vectors import across, between, dot3, minus, unit
+from animengine.animation.scalar_vectors import across, between, length, unit
 
 # In lengths of the chain.
 _CLOSE_ENOUGH = 1e-5
@@ -26,14 +26,9 @@ _FIRST_BOW = 0.25
 
 
 @inline
-def _length(v: Vec) -> float:
-    return math.sqrt(dot3(v, v))
-
-
-@inline
-def _pull(points: Floats, moved: int, held: int, length: float) -> None:
+def _pull(points: Floats, moved: int, held: int, bone: float) -> None:
     anchor = vec_at(points[held], 0)
-    put_vec(points[moved], 0, mix_vecs(anchor, 1.0, unit(minus(vec_at(points[moved], 0), anchor)), length))
+    put_vec(points[moved], 0, mix_vecs(anchor, 1.0, unit(subtract(vec_at(points[moved], 0), anchor)), bone))
 
 
 @kernel
@@ -43,16 +38,17 @@ def solve_chains(chains: Floats, goals: Floats, iterations: int, turns: Floats) 
     points, bones = np.empty((count + 1, 3)), np.empty(count)
     for pose in range(len(chains)):
         start, goal, base = chains[pose], vec_at(goals[pose], 0), vec_at(chains[pose, 0], 0)
-        axis, distance, full, aside = unit(minus(goal, base)), _length(minus(goal, base)), 1e-300, 0.0
+        axis, distance, full, aside = unit(subtract(goal, base)), length(subtract(goal, base)), 1e-300, 0.0
         if distance == 0:
-            axis = unit(minus(vec_at(start[count], 0), base))
+            axis = unit(subtract(vec_at(start[count], 0), base))
         for n in range(count):
-            bones[n] = _length(minus(vec_at(start[n + 1], 0), vec_at(start[n], 0)))
+            bones[n] = length(subtract(vec_at(start[n + 1], 0), vec_at(start[n], 0)))
             full += bones[n]
-            aside = max(aside, _length(cross(minus(vec_at(start[n + 1], 0), base), axis)))
+            aside = max(aside, length(cross(subtract(vec_at(start[n + 1], 0), base), axis)))
         # A chain that lies along the line to its goal could never leave that line, so it is bowed first.
         stuck = (
-            aside < _STRAIGHT * full and _length(minus(vec_at(start[count], 0), goal)) > _CLOSE_ENOUGH * full
+            aside < _STRAIGHT * full
+            and length(subtract(vec_at(start[count], 0), goal)) > _CLOSE_ENOUGH * full
         )
         bow, along = stuck * _FIRST_BOW * math.sqrt(max(full - distance, 0.0) * full), 0.0
         for n in range(count + 1):
@@ -63,7 +59,7 @@ def solve_chains(chains: Floats, goals: Floats, iterations: int, turns: Floats) 
             along += bones[min(n, count - 1)]
 
         for _ in range(iterations if distance < full else 0):
-            if _length(minus(vec_at(points[count], 0), goal)) <= _CLOSE_ENOUGH * full:
+            if length(subtract(vec_at(points[count], 0), goal)) <= _CLOSE_ENOUGH * full:
                 break
             put_vec(points[count], 0, goal)
             for n in range(count - 1, 0, -1):
@@ -73,7 +69,7 @@ def solve_chains(chains: Floats, goals: Floats, iterations: int, turns: Floats) 
 
         above = (1.0, 0.0, 0.0, 0.0)
         for n in range(count):
-            wanted = rotate(conjugate(above), minus(vec_at(points[n + 1], 0), vec_at(points[n], 0)))
-            own = between(minus(vec_at(start[n + 1], 0), vec_at(start[n], 0)), wanted, math.pi)
+            wanted = rotate(conjugate(above), subtract(vec_at(points[n + 1], 0), vec_at(points[n], 0)))
+            own = between(subtract(vec_at(start[n + 1], 0), vec_at(start[n], 0)), wanted, math.pi)
             put_quat(turns[pose, n], 0, own)
             above = multiply(above, own)

@@ -3,22 +3,17 @@
 import math
 
 from animengine._compile import inline
-from animengine.animation.scalar import Quat, Vec, cross, mix_vecs, normalize
+from animengine.animation.scalar import Quat, Vec, cross, inner, normalize, scale_vec
 
 
 @inline
-def dot3(a: Vec, b: Vec) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-
-
-@inline
-def minus(a: Vec, b: Vec) -> Vec:
-    return mix_vecs(a, 1.0, b, -1.0)
+def length(v: Vec) -> float:
+    return math.sqrt(inner(v, v))
 
 
 @inline
 def unit(v: Vec) -> Vec:
-    return mix_vecs(v, 1.0 / math.sqrt(dot3(v, v) + 1e-300), v, 0.0)
+    return scale_vec(v, 1.0 / math.sqrt(inner(v, v) + 1e-300))
 
 
 @inline
@@ -36,8 +31,8 @@ def about(axis: Vec, angle: float) -> Quat:
 @inline
 def between(a: Vec, b: Vec, limit: float) -> Quat:
     """From the direction of `a` towards that of `b`, by at most `limit`."""
-    axis, cosine = cross(a, b), dot3(a, b)
-    sine = math.sqrt(dot3(axis, axis))
+    axis, cosine = cross(a, b), inner(a, b)
+    sine = length(axis)
     if sine < -1e-9 * cosine:  # They are opposite.
         axis = across(a)
     return about(unit(axis), min(math.atan2(sine, cosine), limit) if sine or cosine else 0.0)

@@ -73,6 +73,10 @@ class Track:
         return replace(self, values=values, interpolation="cubic", tangents=np.stack([slopes] * 2, axis=1))
 
 
+def moves(track: Track) -> bool:
+    return track.tangents is not None or bool(np.ptp(track.values, axis=0).any())
+
+
 def unchecked_track(
     target: int, path: str, times: Floats, values: Floats, interpolation: str, tangents: Floats | None
 ) -> Track:

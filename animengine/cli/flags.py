@@ -78,9 +78,9 @@ def bundle(name: str, flags: dict[str, Decorator], make: Callable[..., object] =
     return together(*flags.values(), gather)
 
 
-def refusal(flag: str, reason: str) -> click.BadParameter:
+def refusal(flag: str | None, reason: str) -> click.BadParameter:
     """A usage error, to be raised."""
-    return click.BadParameter(reason, param_hint=[flag])
+    return click.BadParameter(reason, param_hint=None if flag is None else [flag])
 
 
 @contextmanager
@@ -89,4 +89,4 @@ def blaming(flag: str | None = None) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        raise click.BadParameter(str(error), param_hint=None if flag is None else [flag]) from None
+        raise refusal(flag, str(error)) from None

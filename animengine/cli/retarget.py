@@ -39,13 +39,12 @@ def retarget(
 
     from animengine.formats.loading import load
     from animengine.rigging.retarget import onto
-    from animengine.workflows.saving import save, with_only_clip
+    from animengine.workflows.saving import save, with_typed_clip
 
     source = load(file, **reading)
     target = load(target_file, strict=reading["strict"], allow_outside=reading["allow_outside"])
     if clip is not None:
-        numbered = clip.isdecimal() and clip not in source.clips.names
-        source = with_only_clip(source, int(clip) if numbered else clip)
+        source = with_typed_clip(source, clip)
     result = onto(source, target, **retargeting)
     save(result.replace(clips=result.clips + target.clips) if keep_clips else result, output)
     print(printable(str(output)))

@@ -9,6 +9,7 @@ import numpy as np
 
 from animengine._arrays import Floats, Ints
 from animengine.animation.skeleton import Skeleton
+from animengine.geometry.normals import face_area_vectors
 from animengine.skinning.character import Character
 from animengine.skinning.material import Material, Part, Texture
 from animengine.skinning.mesh import Mesh
@@ -81,7 +82,7 @@ def _corner_normals(positions: Floats, faces: Ints) -> Floats:
     """(3 × faces, 3) the mean of the faces round each corner's vertex that lie about as its own face does."""
     from scipy.sparse import csr_array
 
-    areas = np.cross(*np.moveaxis(np.diff(positions[faces], axis=1), 1, 0))
+    areas = face_area_vectors(positions, faces)
     flat = areas / np.maximum(np.linalg.norm(areas, axis=1, keepdims=True), 1e-300)
     places = np.unique(positions, axis=0, return_inverse=True)[1].ravel()[faces.ravel()]  # Across UV seams.
     count = len(places)

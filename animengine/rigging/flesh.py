@@ -1,7 +1,6 @@
 """What a character's mesh adds to its skeleton: the pose it was modelled in, its soles and its outline."""
 
 from dataclasses import replace
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +12,9 @@ from animengine.rigging.followers import find_followers, take_along
 from animengine.rigging.humanoid import Humanoid
 from animengine.rigging.parts import SIDES
 from animengine.rigging.vectors import norm
+from animengine.skinning.bounds import extremes
 from animengine.skinning.character import Character
 from animengine.skinning.mesh import Mesh
-
-_DIRECTIONS = np.array([each for each in product((-1, 0, 1), repeat=3) if any(each)])
 
 
 class Outline(NamedTuple):
@@ -84,7 +82,7 @@ def outline(humanoid: Humanoid, mesh: Mesh | None) -> Outline:
     for joint in (*humanoid.joints.values(), *humanoid.spine):
         region = 0 if feet[0][joint] else 1 if feet[1][joint] else 2
         if mesh is not None and joint not in shins and len(own := np.flatnonzero(mesh.joints[:, 0] == joint)):
-            for vertex in own[np.unique((mesh.positions[own] @ _DIRECTIONS.T).argmax(axis=0))]:
+            for vertex in own[np.unique(extremes(mesh.positions[own]))]:
                 offsets = mesh.inverse_binds[mesh.joints[vertex]] @ np.append(mesh.positions[vertex], 1)
                 points.append((mesh.joints[vertex], mesh.weights[vertex, :, None] * offsets, region))
         elif region == 2:

@@ -91,7 +91,9 @@ class Crowd:
         self._interpolation = interpolation
         self._pool = KeyPool(self._played, count, interpolation)
         self._up = np.array(AXES[skeleton.up or detect_placement(skeleton, character.clips).up])
-        self._velocities = np.array([_velocity(clip, self._up) * root_motion for clip in self._played])
+        self._velocities = np.zeros((len(self._played), 3))
+        if root_motion:
+            self._velocities[:] = [_velocity(clip, self._up) for clip in self._played]
 
         # Row 0 is for the clip that is playing, and row 1 for the one that is being left.
         self._clips: Ints = np.zeros((2, count), dtype=np.int64)

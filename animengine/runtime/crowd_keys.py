@@ -11,6 +11,7 @@ from animengine.animation.clip import Clip
 from animengine.animation.frames import FrameKeys
 from animengine.animation.interpolation import SCLERP, SLERP, mode_of
 from animengine.animation.pose import Pose
+from animengine.animation.tracks import moves
 
 
 class KeyPool:
@@ -77,8 +78,7 @@ def _as_frames(clip: Clip, mode: int | None) -> FrameKeys | None:
         frames = track.times / clip.frame_time
         slip = np.abs(frames - frames.round()).max() * clip.frame_time
         on_frames = slip < clip.time_tolerance and (np.diff(frames) > 0.5).all()
-        moves = track.tangents is not None or np.ptp(track.values, axis=0).any()
-        if moves and not (on_frames and track.interpolation == "linear"):
+        if moves(track) and not (on_frames and track.interpolation == "linear"):
             return None
     baked = Clip.from_poses(clip.frames(), frame_time=clip.frame_time).keys
     assert isinstance(baked, FrameKeys)

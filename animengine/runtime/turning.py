@@ -15,6 +15,7 @@ from animengine.animation.scalar import (
     Vec,
     conjugate,
     cross,
+    inner,
     mix_vecs,
     multiply,
     normalize,
@@ -22,9 +23,10 @@ from animengine.animation.scalar import (
     put_vec,
     quat_at,
     rotate,
+    subtract,
     vec_at,
 )
-from animengine.animation.scalar_vectors import about, between, dot3, minus, unit
+from animengine.animation.scalar_vectors import about, between, unit
 
 _HINGE_TRUST = (
     0.1  # The sine of the bend below which a knee's axis is taken from the rig, not from its bones.
@@ -40,9 +42,9 @@ def _column(matrix: Floats, column: int) -> Vec:
 def _turn(parent: Floats, rotation: Floats, turn: Quat) -> None:
     """Adds a turn in the world to a joint's `rotation`. `parent` is the matrix of the joint above."""
     x, y, z = _column(parent, 0), _column(parent, 1), _column(parent, 2)
-    handed = math.copysign(1.0, dot3(x, cross(y, z)))  # Under a mirror, a turn goes the other way.
+    handed = math.copysign(1.0, inner(x, cross(y, z)))  # Under a mirror, a turn goes the other way.
     axis = handed * turn[1], handed * turn[2], handed * turn[3]
-    local = turn[0], dot3(unit(x), axis), dot3(unit(y), axis), dot3(unit(z), axis)
+    local = turn[0], inner(unit(x), axis), inner(unit(y), axis), inner(unit(z), axis)
     put_quat(rotation, 0, normalize(multiply(local, quat_at(rotation, 0))))
 
 
@@ -53,14 +55,14 @@ def bend_legs(parents: Ints, world: Floats, rotations: Floats, legs: Ints, order
     """
     for leg in range(len(legs)):
         hip, knee = _column(world[legs[leg, 0]], 3), _column(world[legs[leg, 1]], 3)
-        thigh, shin = minus(knee, hip), minus(_column(world[legs[leg, 2]], 3), knee)
-        goal, hinge = minus(vec_at(orders[leg], 0), hip), unit(vec_at(orders[leg], 3))
+        thigh, shin = subtract(knee, hip), subtract(_column(world[legs[leg, 2]], 3), knee)
+        goal, hinge = subtract(vec_at(orders[leg], 0), hip), unit(vec_at(orders[leg], 3))
         bent = cross(unit(thigh), unit(shin))
-        axis = unit(mix_vecs(hinge, _HINGE_TRUST, bent, math.copysign(1.0, dot3(bent, hinge))))
+        axis = unit(mix_vecs(hinge, _HINGE_TRUST, bent, math.copysign(1.0, inner(bent, hinge))))
         # As the shin turns about the axis, its dot product with the thigh is a constant plus a sinusoid.
-        constant = dot3(thigh, axis) * dot3(shin, axis)
-        cosine, sine = dot3(thigh, shin) - constant, dot3(thigh, cross(axis, shin))
-        wanted = (dot3(goal, goal) - dot3(thigh, thigh) - dot3(shin, shin)) / 2 - constant
+        constant = inner(thigh, axis) * inner(shin, axis)
+        cosine, sine = inner(thigh, shin) - constant, inner(thigh, cross(axis, shin))
+        wanted = (inner(goal, goal) - inner(thigh, thigh) - inner(shin, shin)) / 2 - constant
         bend = math.acos(min(max(wanted / (math.hypot(cosine, sine) + 1e-300), -1.0), 1.0))
         at_knee, swivel = about(axis, math.atan2(sine, cosine) + bend), quat_at(orders[leg], 6)
         reached = rotate(swivel, mix_vecs(thigh, 1.0, rotate(at_knee, shin), 1.0))
@@ -98,8 +100,8 @@ def swing_tips(
     moved[:, 0] = 1.0
     for n in range(len(joints)):
         joint, parent = joints[n], parents[joints[n]]
-        above, arm = quat_at(moved[parent], 0), minus(_column(world[joint], 3), _column(world[parent], 3))
-        shift = mix_vecs(vec_at(moved[parent], 4), 1.0, minus(rotate(above, arm), arm), 1.0)
+        above, arm = quat_at(moved[parent], 0), subtract(_column(world[joint], 3), _column(world[parent], 3))
+        shift = mix_vecs(vec_at(moved[parent], 4), 1.0, subtract(rotate(above, arm), arm), 1.0)
         base = mix_vecs(_column(world[joint], 3), 1.0, shift, 1.0)
         bone = mix_vecs(_column(world[joint], 0), tips[n, 0], _column(world[joint], 1), tips[n, 1])
         bone = rotate(above, mix_vecs(bone, 1.0, _column(world[joint], 2), tips[n, 2]))
@@ -108,17 +110,19 @@ def swing_tips(
         # Seen from the goal, which moves steadily during the step, this is a plain damped oscillator.
         pace = mix_vecs(goal, 1.0 / step[4], vec_at(state[n, 2], 0), -1.0 / step[4])
         offset, rate = (
-            minus(vec_at(state[n, 0], 0), vec_at(state[n, 2], 0)),
-            minus(vec_at(state[n, 1], 0), pace),
+            subtract(vec_at(state[n, 0], 0), vec_at(state[n, 2], 0)),
+            subtract(vec_at(state[n, 1], 0), pace),
         )
-        free = minus(mix_vecs(goal, 1.0, mix_vecs(offset, step[0], rate, step[1]), 1.0), base)
+        free = subtract(mix_vecs(goal, 1.0, mix_vecs(offset, step[0], rate, step[1]), 1.0), base)
         rate = mix_vecs(offset, step[2], rate, step[3])
         swing = between(bone, free, step[6])
         held = rotate(
             swing, bone
         )  # The bone neither stretches nor passes its limit, which takes up the rest.
-        stopped = unit(minus(free, held))
-        rate = mix_vecs(rate, 1.0, stopped, -dot3(rate, stopped) * (dot3(minus(free, held), stopped) > 1e-12))
+        stopped = unit(subtract(free, held))
+        rate = mix_vecs(
+            rate, 1.0, stopped, -inner(rate, stopped) * (inner(subtract(free, held), stopped) > 1e-12)
+        )
         put_vec(state[n, 0], 0, mix_vecs(base, 1.0, held, 1.0))
         put_vec(state[n, 1], 0, mix_vecs(pace, 1.0, rate, 1.0))
         put_vec(state[n, 2], 0, goal)

@@ -23,6 +23,11 @@ def outline(mesh: Mesh, pose: Pose) -> Floats:
     return np.asarray(points @ matrices.swapaxes(-1, -2)).reshape(*pose.shape, -1, 3)
 
 
+def extremes(points: Floats) -> Ints:
+    """(26,) which of `points` lies farthest along each axis and diagonal."""
+    return np.asarray((_DIRECTIONS @ points.T).argmax(axis=1))
+
+
 def _outermost_points(mesh: Mesh) -> tuple[Ints, Floats]:
     """The joints that lead some vertex, and (those joints, 26, 4) their outermost vertices in bind space."""
     drawn = np.unique(mesh.faces) if len(mesh.faces) else np.arange(len(mesh.positions))
@@ -36,5 +41,5 @@ def _outermost_points(mesh: Mesh) -> tuple[Ints, Floats]:
     points = np.ones((len(joints), len(_DIRECTIONS), 4))
     for row, vertices in enumerate(np.split(drawn, starts[1:])):
         own = np.concatenate([shape[vertices] for shape in shapes])
-        points[row, :, :3] = own[(_DIRECTIONS @ own.T).argmax(axis=1)]
+        points[row, :, :3] = own[extremes(own)]
     return joints, points

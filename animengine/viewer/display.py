@@ -13,7 +13,7 @@ from animengine.errors import SetupError
 from animengine.rendering.context import no_opengl
 
 _SMALLEST = (320, 240)
-_EMPTY = (0.125, 0.137, 0.165, 1.0)  # As dark as the panels, until they are there.
+BACKGROUND = (0.125, 0.137, 0.165, 1.0)  # The panels' colour, which also fills the window before them.
 
 
 @contextmanager
@@ -49,7 +49,7 @@ def opened_window(size: tuple[int, int]) -> Iterator[tuple[Any, moderngl.Context
         window.set_minimum_size(*_SMALLEST)
         window.switch_to()
         moderngl.init_context()  # Not `create_context`, which may hand back that of an earlier window.
-        moderngl.get_context().clear(*_EMPTY)
+        moderngl.get_context().clear(*BACKGROUND)
         window.flip()
         yield window, moderngl.get_context()
     finally:

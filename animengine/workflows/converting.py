@@ -29,8 +29,7 @@ class Conversion:
 
         character = load(source, **self.reading)
         if self.clip is not None:
-            numbered = self.clip.isdecimal() and self.clip not in character.clips.names
-            character = saving.with_only_clip(character, int(self.clip) if numbered else self.clip)
+            character = saving.with_typed_clip(character, self.clip)
         if self.start is not None or self.end is not None:
             character = editing.trim(character, start=self.start or 0.0, end=self.end)
         if self.fps is not None:

@@ -68,6 +68,12 @@ def with_only_clip(character: Character, clip: Clip | str | int) -> Character:
     return character.replace(clips=[clip if isinstance(clip, Clip) else character.clips[clip]])
 
 
+def with_typed_clip(character: Character, text: str) -> Character:
+    """`with_only_clip` for what a user typed: a name, or else a position from 0."""
+    numbered = text.isdecimal() and text not in character.clips.names
+    return with_only_clip(character, int(text) if numbered else text)
+
+
 def _at_rest(skeleton: Skeleton) -> Clip:
     return Clip.from_frames(
         skeleton, skeleton.rest.rotations[None], frame_time=DEFAULT_FRAME_TIME, name="rest"

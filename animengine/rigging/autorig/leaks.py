@@ -7,6 +7,7 @@ that it would warm gives itself away: nothing around it belongs to the finger's 
 import numpy as np
 
 from animengine._arrays import Bools, Floats, Ints
+from animengine.geometry.curvature import directed_edges
 from animengine.geometry.topology import components
 from animengine.rigging.autorig.surface import Surface
 
@@ -25,7 +26,7 @@ def kinship(parents: Ints, joints: Ints) -> Bools:
 
 def find_leaks(surface: Surface, owners: Ints, warmth: Floats, kin: Bools) -> Bools:
     """(vertices,) True in such patches. `owners` has the joint that warms each vertex most."""
-    links = np.vstack([surface.faces[:, :2], surface.faces[:, 1:], surface.faces[:, ::2]])
+    links = directed_edges(surface.faces)
     patches = components(links[kin[owners[links[:, 0]], owners[links[:, 1]]]], len(owners))
     # On each piece, the vertex that is nearest to a joint's bones is taken to be its own.
     order = np.argsort(-warmth, kind="stable")

@@ -3,6 +3,7 @@
 import numpy as np
 
 from animengine._arrays import Ints
+from animengine.geometry.curvature import directed_edges
 from animengine.geometry.topology import components
 from animengine.rigging.humanoid import NotHumanoidError, find_humanoid
 from animengine.skinning.character import Character
@@ -40,8 +41,7 @@ def rigid_carriers(mesh: Mesh) -> Ints:
     if not has_weights(mesh):
         return np.full(len(mesh.positions), -1)
     welded = mesh.welded
-    corners = welded.index[mesh.faces]
-    pieces = components(np.vstack([corners[:, :2], corners[:, 1:]]), len(welded.kept))[welded.index]
+    pieces = components(directed_edges(welded.index[mesh.faces]), len(welded.kept))[welded.index]
     own = np.where(mesh.weights[:, 1] == 0, mesh.joints[:, 0], -1)
     first = own[np.unique(pieces, return_index=True)[1]]
     return np.where(np.bincount(pieces, own != first[pieces]) == 0, first, -1)[pieces]

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from animengine._arrays import Bools, Floats, Ints
+from animengine.rigging.contacts import runs
 
 ROWS = 240  # The figure's height. Every length here is in pixels.
 _LARGEST_HOLE = 12  # Pixels of area.
@@ -36,8 +37,7 @@ class Silhouette:
 
     def runs(self, row: int) -> list[slice]:
         """The stretches of a row that the figure covers, from the centre outwards."""
-        steps = np.flatnonzero(np.diff(self.mask[row], prepend=False, append=False))
-        return [slice(start, stop) for start, stop in steps.reshape(-1, 2).tolist()]
+        return [slice(start, stop) for start, stop in runs(self.mask[row])]
 
     def centre(self, row: int, run: slice) -> Floats:
         """(3,) the centroid of the slice through the figure over a run."""

@@ -6,10 +6,11 @@ import imgui_bundle
 from imgui_bundle import imgui
 
 from animengine.rendering.labels import east_asian_font_file, font_file
+from animengine.viewer.display import BACKGROUND
 
 Rgba = tuple[float, float, float, float]
 
-PANEL: Rgba = (0.125, 0.137, 0.165, 1.0)
+PANEL: Rgba = BACKGROUND
 BAR: Rgba = (0.098, 0.106, 0.130, 1.0)
 FIELD: Rgba = (0.196, 0.214, 0.255, 1.0)
 HOVERED: Rgba = (0.260, 0.285, 0.340, 1.0)
